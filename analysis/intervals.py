@@ -117,7 +117,7 @@ def _dirichlet_quantile(values: np.ndarray, tail: float) -> float:
 
 @cache
 def _compiled_chance_below() -> Callable[[np.ndarray, np.ndarray], float]:
-    from codiffusion.jit import compiled
+    from codiffusion._numba.compiling import compiled
 
     return compiled(_chance_below)
 

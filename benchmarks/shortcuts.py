@@ -14,10 +14,11 @@ import numba
 import numpy as np
 from timing import print_table, shown, timed
 
-from codiffusion import Model, Topology, jit
-from codiffusion.jit import inlined
-from codiffusion.starts import Start
-from stochastic.compiled.intrinsics import BLOCK, STRIDE
+from codiffusion import Model, Topology
+from codiffusion._numba import compiling as jit
+from codiffusion._numba.compiling import inlined
+from codiffusion._numba.intrinsics import BLOCK, STRIDE
+from codiffusion.model.starts import Start
 from stochastic.experiment import Experiment
 from stochastic.jobs import Cell
 

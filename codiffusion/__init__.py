@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 # Notes when the code was loaded, so that code compiled after an edit is not cached.
 from codiffusion import digests as _digests  # noqa: F401
 from codiffusion.errors import InputError, ResultWarning
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
 from codiffusion.version import __version__
 
 if TYPE_CHECKING:

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from codiffusion.model import PARAMETERS, Model
-from codiffusion.parameters import ENTRIES
+from codiffusion.model.parameters import ENTRIES, PARAMETERS, Model
 from codiffusion_cli.groups import signature_of
 from codiffusion_cli.parsing import parse_initial
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, TextIO
 
-from codiffusion.model import PAPER_NUMBERS
+from codiffusion.model.parameters import PAPER_NUMBERS
 from codiffusion_cli.flags import SETTINGS
 
 if TYPE_CHECKING:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from codiffusion import checks
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
 from codiffusion.networks.topology import Network
 from codiffusion.results.attributes import Attributes
 from meanfield.degrees import Layers, checked_layers

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from codiffusion.states import State
+from codiffusion.model.states import State
 
 COMPARTMENTS = ("A", "B", "AB", "naive", "R")
 

@@ -7,10 +7,10 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from codiffusion.errors import ResultWarning
-from codiffusion.kernel import pull
-from codiffusion.model import Model, kernels_of
-from codiffusion.states import CONTAGIONS
-from codiffusion.transitions import Transition, transitions
+from codiffusion.model.kernel import pull
+from codiffusion.model.parameters import Model, kernels_of
+from codiffusion.model.states import CONTAGIONS
+from codiffusion.model.transitions import Transition, transitions
 
 Arrived = tuple[bool, ...]
 """For A and B, whether it has entered. Before that it has no pull, not even a spontaneous one."""

@@ -10,10 +10,10 @@ from functools import cache
 import numpy as np
 
 from codiffusion.errors import InputError
-from codiffusion.kernel import Quantity
-from codiffusion.model import Model, kernels_of
-from codiffusion.states import State
-from codiffusion.transitions import Transition
+from codiffusion.model.kernel import Quantity
+from codiffusion.model.parameters import Model, kernels_of
+from codiffusion.model.states import State
+from codiffusion.model.transitions import Transition
 from meanfield.degrees import Layers
 from meanfield.integration import Arrived
 from meanfield.sampling import BinomialSample, InfiniteSample

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from codiffusion.errors import ResultWarning
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
+from codiffusion.model.states import CURVES, HOLDS, State
 from codiffusion.results.attributes import result_attributes
-from codiffusion.states import CURVES, HOLDS, State
 from meanfield.compartments import COMPARTMENTS, LUMPING
 from meanfield.degrees import Layers, degree_attribute
 from meanfield.integration import Arrival, System, trajectory

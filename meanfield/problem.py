@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 
-from codiffusion.kernel import is_spontaneous
-from codiffusion.model import Model, kernels_of
+from codiffusion.model.kernel import is_spontaneous
+from codiffusion.model.parameters import Model, kernels_of
+from codiffusion.model.starts import Start, Starts
+from codiffusion.model.states import CONTAGIONS
 from codiffusion.networks.topology import Network
-from codiffusion.starts import Start, Starts
-from codiffusion.states import CONTAGIONS
 from meanfield.structure import SMALL, Phrases, Structure
 
 

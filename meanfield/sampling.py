@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from codiffusion.errors import InputError
-from codiffusion.kernel import Kernel, pull
+from codiffusion.model.kernel import Kernel, pull
 from meanfield.degrees import Degrees
 
 _MAX_TERMS = 20_000_000

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from codiffusion import checks, limits
 from codiffusion.errors import InputError
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
 from codiffusion.networks.topology import Network
 from codiffusion.results.attributes import Attributes, model_from
 from meanfield.base import NOT_SEQUENTIAL, DegreeTheory

@@ -9,12 +9,12 @@ import numpy as np
 
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
+from codiffusion.model.starts import Start
+from codiffusion.model.states import CONTAGIONS
 from codiffusion.networks.families import Lattice, RandomRegular
 from codiffusion.networks.topology import Network, families_of
 from codiffusion.results.attributes import Attributes, model_from
-from codiffusion.starts import Start
-from codiffusion.states import CONTAGIONS
 from meanfield.base import DegreeTheory, Theory
 from meanfield.cavity import averaging
 from meanfield.cavity import scope as cavity_scope

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from codiffusion import checks, limits
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
+from codiffusion.model.starts import Starts, check_same_step, checked_starts
 from codiffusion.networks.topology import Network, checked_network, is_redrawn, layers_of
 from codiffusion.results.attributes import network_attributes
 from codiffusion.seeds import Seed, checked_seed
-from codiffusion.starts import Starts, check_same_step, checked_starts
 from stochastic.fingerprint import graph_fingerprint
 from stochastic.jobs import Cell, Outcome, Setup
 

@@ -8,11 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codiffusion.kernel import Kernel
-from codiffusion.model import PAPER_NUMBERS, Model, kernels_of, numbers_of
+from codiffusion.model.kernel import Kernel
+from codiffusion.model.parameters import PAPER_NUMBERS, Model, kernels_of, numbers_of
+from codiffusion.model.starts import Start, Starts
+from codiffusion.model.states import EVENTS, State
 from codiffusion.networks.layers import Layer
-from codiffusion.starts import Start, Starts
-from codiffusion.states import EVENTS, State
 
 
 @dataclass(frozen=True)

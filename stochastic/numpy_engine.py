@@ -4,11 +4,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from codiffusion.kernel import Quantity, pull
+from codiffusion.model.kernel import Quantity, pull
+from codiffusion.model.starts import place_first_adopters
+from codiffusion.model.states import HAPPENED, SPREADS, State
+from codiffusion.model.transitions import chance, transitions
 from codiffusion.networks.layers import Graph
-from codiffusion.starts import place_first_adopters
-from codiffusion.states import HAPPENED, SPREADS, State
-from codiffusion.transitions import chance, transitions
 from stochastic.jobs import Cell, Outcome, Setup
 
 

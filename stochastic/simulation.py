@@ -10,14 +10,14 @@ import numpy as np
 
 from codiffusion import checks, limits
 from codiffusion.errors import ResultWarning
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
+from codiffusion.model.starts import Initial, start_attributes
+from codiffusion.model.states import CURVES, EVENTS, HOLDS, STATE_NAMES
 from codiffusion.networks.topology import Network
 from codiffusion.progress import progress_bar
 from codiffusion.results.attributes import result_attributes
 from codiffusion.results.storage import label_array
 from codiffusion.seeds import Seed
-from codiffusion.starts import Initial, start_attributes
-from codiffusion.states import CURVES, EVENTS, HOLDS, STATE_NAMES
 from codiffusion.threads import as_finished, checked_workers
 from stochastic.experiment import Experiment
 from stochastic.jobs import Cell, Outcome

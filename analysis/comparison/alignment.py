@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from analysis.curves.definitions import measure
-from codiffusion.kernel import is_spontaneous
-from codiffusion.model import kernels_of
-from codiffusion.starts import Start
-from codiffusion.states import CONTAGIONS
+from codiffusion.model.kernel import is_spontaneous
+from codiffusion.model.parameters import kernels_of
+from codiffusion.model.starts import Start
+from codiffusion.model.states import CONTAGIONS
 from codiffusion.takeoff import major_outbreak_level
 from meanfield.problem import Problem
 

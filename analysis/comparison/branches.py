@@ -11,7 +11,7 @@ from analysis.comparison.agreement import judged_share
 from analysis.comparison.matching import Match, Row
 from analysis.curves.definitions import measure
 from analysis.intervals import proportion_interval
-from codiffusion.states import CURVES
+from codiffusion.model.states import CURVES
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -13,10 +13,10 @@ from analysis.comparison.scoring import scored
 from analysis.comparison.solutions import AUTO, Choice, Solutions, checked_choice, chosen
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
+from codiffusion.model.starts import Initial
 from codiffusion.networks.topology import Network
 from codiffusion.seeds import Seed
-from codiffusion.starts import Initial
 from codiffusion.threads import checked_workers
 from meanfield.problem import Problem
 from meanfield.structure import structure_of

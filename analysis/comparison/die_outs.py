@@ -10,7 +10,7 @@ from analysis.comparison.alignment import Takeoffs, active_adopters
 from analysis.intervals import proportion_interval
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.states import CONTAGIONS, SPREADS
+from codiffusion.model.states import CONTAGIONS, SPREADS
 from meanfield.base import NOT_SEQUENTIAL
 from meanfield.branching.process import extinction
 from meanfield.degrees import MAX_DEGREE

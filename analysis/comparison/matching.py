@@ -11,7 +11,7 @@ from analysis.comparison.alignment import Takeoffs, shifted
 from analysis.comparison.solutions import Solutions
 from analysis.curves.definitions import Measures, measure
 from analysis.intervals import mean_and_sd
-from codiffusion.states import CONTAGIONS, CURVES
+from codiffusion.model.states import CONTAGIONS, CURVES
 
 BAND = (0.05, 0.95)
 

@@ -10,10 +10,10 @@ from analysis.comparison import branches
 from analysis.comparison.alignment import FEW_ADOPTERS, Takeoffs, active_adopters
 from analysis.comparison.matching import Match
 from analysis.comparison.solutions import Solutions
-from codiffusion.kernel import is_spontaneous
-from codiffusion.model import kernels_of
+from codiffusion.model.kernel import is_spontaneous
+from codiffusion.model.parameters import kernels_of
+from codiffusion.model.states import CONTAGIONS
 from codiffusion.networks.topology import Topology
-from codiffusion.states import CONTAGIONS
 from meanfield.problem import Problem
 from meanfield.structure import SMALL
 from meanfield.theories import THEORIES

@@ -8,8 +8,8 @@ import numpy as np
 
 from codiffusion import checks
 from codiffusion.errors import InputError
+from codiffusion.model.states import EVENTS, HAPPENED
 from codiffusion.results.tidy import history_table
-from codiffusion.states import EVENTS, HAPPENED
 
 if TYPE_CHECKING:
     import pandas as pd

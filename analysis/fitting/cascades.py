@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from codiffusion.model.states import State
+from codiffusion.model.transitions import transitions
 from codiffusion.networks.multiplex import Multiplex
-from codiffusion.states import State
-from codiffusion.transitions import transitions
 
 _UNIT = 2**52
 

@@ -20,12 +20,12 @@ from analysis.fitting.predictions import predictions
 from analysis.fitting.profiles import profiled
 from analysis.fitting.spaces import Names, chosen_space, model_at, starting_points, values_at
 from codiffusion.errors import InputError, ResultWarning
-from codiffusion.kernel import is_spontaneous
-from codiffusion.model import Model, kernels_of
+from codiffusion.model.kernel import is_spontaneous
+from codiffusion.model.parameters import Model, kernels_of
+from codiffusion.model.states import CONTAGIONS, EVENTS
 from codiffusion.networks.edges import counted
 from codiffusion.results.attributes import network_attributes
 from codiffusion.results.storage import label_array
-from codiffusion.states import CONTAGIONS, EVENTS
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -15,7 +15,7 @@ import numpy as np
 
 from analysis.fitting.cascades import Cascades, Spells
 from analysis.fitting.compiled.coordinates import ALPHA, HIGHEST, LOWEST
-from codiffusion.kernel import Kernel, adoption_chance, pull
+from codiffusion.model.kernel import Kernel, adoption_chance, pull
 
 RIVALS = ("constant", "by period", "any exposure", "by group")
 """One epsilon; one for each period; those, with one factor for all who are exposed at all; and one

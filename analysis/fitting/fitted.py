@@ -18,7 +18,7 @@ from analysis.fitting.profiles import Profile
 from analysis.fitting.spaces import free_names, model_at
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
 from codiffusion.networks.multiplex import Multiplex
 from codiffusion.results.attributes import model_from, network_from, result_attributes
 

@@ -16,9 +16,9 @@ from analysis.fitting.fitted import common_dataset, profile_variables
 from analysis.fitting.profiles import profiled
 from analysis.fitting.spaces import Names, chosen_space, starting_points, values_at
 from codiffusion.errors import InputError
-from codiffusion.model import Model
-from codiffusion.states import CONTAGIONS, CURVES, HOLDS
-from codiffusion.transitions import transitions
+from codiffusion.model.parameters import Model
+from codiffusion.model.states import CONTAGIONS, CURVES, HOLDS
+from codiffusion.model.transitions import transitions
 
 if TYPE_CHECKING:
     import xarray as xr

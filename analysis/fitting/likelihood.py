@@ -6,8 +6,8 @@ import numpy as np
 
 from analysis.fitting.cascades import Cascades
 from analysis.fitting.compiled.coordinates import NAMES, TAU
-from codiffusion.kernel import adoption_chance, pull
-from codiffusion.model import kernels_of
+from codiffusion.model.kernel import adoption_chance, pull
+from codiffusion.model.parameters import kernels_of
 
 _SMALLEST = 1e-300  # keeps a search away from the logarithm of 0
 

@@ -23,7 +23,7 @@ from analysis.fitting.fitted import Fit
 from analysis.fitting.spaces import Names
 from codiffusion import checks
 from codiffusion.errors import InputError, ResultWarning
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
 from codiffusion.readers.phrasing import option
 from codiffusion.readers.tables import Table, headers
 from codiffusion.results.storage import dataset_of

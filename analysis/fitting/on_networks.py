@@ -15,7 +15,7 @@ from analysis.fitting.fitted import Fit
 from analysis.fitting.posterior import Effort
 from analysis.fitting.spaces import Names
 from codiffusion import checks
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
 from codiffusion.networks.topology import Network
 from codiffusion.seeds import Seed, checked_seed
 from codiffusion.threads import checked_workers

@@ -10,8 +10,8 @@ import numpy as np
 
 from analysis.fitting.cascades import Cascades
 from codiffusion.errors import ResultWarning
-from codiffusion.model import Model
-from codiffusion.states import CURVES
+from codiffusion.model.parameters import Model
+from codiffusion.model.states import CURVES
 from stochastic import simulate
 
 if TYPE_CHECKING:

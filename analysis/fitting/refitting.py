@@ -8,7 +8,7 @@ from analysis.fitting.estimating import estimated
 from analysis.fitting.fitted import Fit, cascades_of, clock_of
 from analysis.fitting.on_curves import checked_degrees
 from analysis.fitting.posterior import Effort
-from codiffusion.states import CURVES
+from codiffusion.model.states import CURVES
 from codiffusion.threads import checked_workers
 
 if TYPE_CHECKING:

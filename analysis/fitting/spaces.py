@@ -11,7 +11,7 @@ import numpy as np
 from analysis.fitting.compiled.coordinates import ALPHA, NAMES, Space, fill_values
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.model import PARAMETERS, Model
+from codiffusion.model.parameters import PARAMETERS, Model
 
 Names: TypeAlias = str | Iterable[str]
 

@@ -12,7 +12,7 @@ from analysis.curves.times import time_attributes
 from analysis.plots import style
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.states import CURVES
+from codiffusion.model.states import CURVES
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -14,13 +14,12 @@ from analysis.plots.panels import checked_axes
 from analysis.plots.positions import given_positions, has_nodes_of, laid_out, name_nodes
 from codiffusion import checks
 from codiffusion.errors import InputError, ResultWarning
-from codiffusion.model import PARAMETERS
+from codiffusion.model.parameters import ENTRIES, PARAMETERS
+from codiffusion.model.states import CONTAGIONS, CURVES
 from codiffusion.networks.families import Lattice
 from codiffusion.networks.layers import Graph
 from codiffusion.networks.topology import Network, checked_network, families_of, layers_of
-from codiffusion.parameters import ENTRIES
 from codiffusion.results.attributes import network_from
-from codiffusion.states import CONTAGIONS, CURVES
 
 if TYPE_CHECKING:
     import xarray as xr

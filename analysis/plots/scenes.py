@@ -14,13 +14,13 @@ from analysis.plots import style
 from analysis.plots.positions import given_positions, has_nodes_of, laid_out, name_nodes
 from codiffusion import checks
 from codiffusion.errors import InputError, ResultWarning
-from codiffusion.kernel import is_spontaneous
-from codiffusion.model import kernels_of
+from codiffusion.model.kernel import is_spontaneous
+from codiffusion.model.parameters import kernels_of
+from codiffusion.model.states import CONTAGIONS, DORMANT, State
 from codiffusion.networks.families import Lattice
 from codiffusion.networks.layers import Graph
 from codiffusion.networks.topology import Network, checked_network, families_of, layers_of
 from codiffusion.results.attributes import model_from, network_from
-from codiffusion.states import CONTAGIONS, DORMANT, State
 
 if TYPE_CHECKING:
     import xarray as xr

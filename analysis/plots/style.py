@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from codiffusion import checks
-from codiffusion.model import PARAMETERS
-from codiffusion.parameters import ENTRIES
+from codiffusion.model.parameters import ENTRIES, PARAMETERS
 
 if TYPE_CHECKING:
     import xarray as xr

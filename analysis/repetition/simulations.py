@@ -15,8 +15,8 @@ from analysis.sweeps.plan import Plan
 from analysis.sweeps.sweeping import completed
 from analysis.sweeps.tally import Tally
 from codiffusion.errors import InputError
+from codiffusion.model.starts import start_arguments
 from codiffusion.results.attributes import model_from
-from codiffusion.starts import start_arguments
 from codiffusion.threads import checked_workers
 from stochastic.experiment import Experiment
 from stochastic.jobs import Cell

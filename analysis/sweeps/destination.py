@@ -17,11 +17,11 @@ from analysis.sweeps.settings import VERSION, differences
 from analysis.sweeps.tally import STARTED, labelled, records_of
 from analysis.sweeps.tasks import RECORD, work
 from codiffusion.errors import InputError, ResultWarning
+from codiffusion.model.states import CURVES
 from codiffusion.results.attributes import Attributes
 from codiffusion.results.locking import locked
 from codiffusion.results.storage import attributes_path, load, save
 from codiffusion.results.writing import put_in_place
-from codiffusion.states import CURVES
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -14,12 +14,11 @@ import numpy as np
 
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.model import PARAMETERS
+from codiffusion.model.parameters import ENTRIES, PARAMETERS
+from codiffusion.model.starts.arguments import count_or_share
 from codiffusion.networks.selection import positions_of
 from codiffusion.networks.topology import Network, Topology
-from codiffusion.parameters import ENTRIES
 from codiffusion.results.attributes import decode_label, encode_label
-from codiffusion.starts.arguments import count_or_share
 
 Value = float | str | tuple[Hashable, ...]
 """One value of an axis. A tuple names first adopters."""

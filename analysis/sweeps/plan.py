@@ -12,10 +12,9 @@ from typing import Any
 
 from analysis.sweeps import grid
 from codiffusion import checks, limits
-from codiffusion.model import PARAMETERS, Model
-from codiffusion.parameters import ENTRIES
+from codiffusion.model.parameters import ENTRIES, PARAMETERS, Model
+from codiffusion.model.starts import Starts, start_attributes
 from codiffusion.results.attributes import result_attributes
-from codiffusion.starts import Starts, start_attributes
 from stochastic.experiment import Experiment
 from stochastic.jobs import Cell
 

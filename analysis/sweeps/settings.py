@@ -6,7 +6,7 @@ from typing import Any
 
 from analysis.sweeps.grid import AXIS_NAMES
 from codiffusion import checks
-from codiffusion.model import PARAMETERS
+from codiffusion.model.parameters import PARAMETERS
 from codiffusion.results.attributes import Attributes
 
 VERSION = "codiffusion_version"

@@ -17,13 +17,13 @@ from analysis.sweeps.tally import Tally, started_in
 from analysis.sweeps.tasks import TaskSizer, work
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
+from codiffusion.model.starts import Initial
 from codiffusion.networks.topology import Network
 from codiffusion.progress import progress_bar
 from codiffusion.results.storage import RESULT_ENDINGS
 from codiffusion.results.writing import PathLike, output_path
 from codiffusion.seeds import Seed
-from codiffusion.starts import Initial
 from codiffusion.threads import as_finished, checked_workers
 from stochastic.experiment import Experiment
 from stochastic.simulation import warn_of_short_starts

@@ -12,7 +12,7 @@ from analysis.curves.definitions import Measures
 from analysis.sweeps.grid import Label, job_axes, labels_of
 from analysis.sweeps.plan import Plan
 from analysis.sweeps.tasks import RECORD
-from codiffusion.states import CURVES
+from codiffusion.model.states import CURVES
 
 if TYPE_CHECKING:
     import xarray as xr

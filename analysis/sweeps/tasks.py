@@ -10,8 +10,8 @@ import numpy as np
 from analysis.curves.definitions import Measures, measure
 from analysis.sweeps.plan import Plan
 from codiffusion.digests import source_digest, sources_in
+from codiffusion.model.states import CONTAGIONS, CURVES, State
 from codiffusion.networks.topology import layers_of
-from codiffusion.states import CONTAGIONS, CURVES, State
 from stochastic.experiment import Experiment
 from stochastic.jobs import Cell
 from stochastic.simulation import adopted_shares

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from codiffusion.jit import compiled_in_place
+from codiffusion._numba.compiling import compiled_in_place
 from codiffusion.networks.layers import Graph
 
 Ends = tuple[np.ndarray, np.ndarray]

@@ -8,7 +8,7 @@ Steger and Wormald (1999), Combinatorics, Probability and Computing 8, 377.
 
 import numpy as np
 
-from codiffusion.jit import compiled_in_place, inlined
+from codiffusion._numba.compiling import compiled_in_place, inlined
 
 
 def random_regular(size: int, degree: int, rng: np.random.Generator) -> np.ndarray:

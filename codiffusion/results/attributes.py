@@ -11,7 +11,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from codiffusion.errors import InputError
-from codiffusion.model import PARAMETERS, Model
+from codiffusion.model.parameters import PARAMETERS, Model
 from codiffusion.networks.layers import Graph
 from codiffusion.networks.multiplex import Multiplex
 from codiffusion.networks.topology import Topology

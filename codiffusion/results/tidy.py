@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from codiffusion.states import EVENTS
+from codiffusion.model.states import EVENTS
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from codiffusion.model import PARAMETERS, Model
+from codiffusion.model.parameters import PARAMETERS, Model
 from codiffusion_cli import output
 from codiffusion_cli.flags import OUTPUT, Out, flag
 from codiffusion_cli.groups import signature_of

@@ -8,7 +8,7 @@ import numpy as np
 import typer
 
 from codiffusion.errors import ResultWarning
-from codiffusion.parameters import ENTRIES
+from codiffusion.model.parameters import ENTRIES
 from codiffusion_cli import output
 from codiffusion_cli.flags import ModelFlags, Out, Plot, RunFlags, flag
 from codiffusion_cli.groups import with_groups

@@ -6,8 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from codiffusion.model import PAPER_NUMBERS
-from codiffusion.parameters import Parameter
+from codiffusion.model.parameters import PAPER_NUMBERS, Parameter
 from codiffusion_cli import output
 from codiffusion_cli.flags import OUTPUT, RUNS, SETTINGS, ModelFlags, RunFlags, flag
 from codiffusion_cli.groups import signature_of

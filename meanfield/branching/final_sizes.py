@@ -6,8 +6,8 @@ from itertools import islice
 
 from codiffusion import checks
 from codiffusion.errors import InputError, ResultWarning
-from codiffusion.model import Model
-from codiffusion.states import CONTAGIONS, HOLDS
+from codiffusion.model.parameters import Model
+from codiffusion.model.states import CONTAGIONS, HOLDS
 from meanfield.branching.galton_watson import Process
 from meanfield.branching.process import extinction
 from meanfield.degrees import Degree, Degrees, checked_layer

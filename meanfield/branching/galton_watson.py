@@ -16,9 +16,9 @@ import numpy as np
 
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.kernel import adoption_chance, is_spontaneous, pull
-from codiffusion.model import Model, kernels_of
-from codiffusion.states import CONTAGIONS
+from codiffusion.model.kernel import adoption_chance, is_spontaneous, pull
+from codiffusion.model.parameters import Model, kernels_of
+from codiffusion.model.states import CONTAGIONS
 from meanfield.degrees import Degree, Degrees, checked_layers
 
 _SUMMED_STEPS = 1000  # longer lifetimes are integrated over

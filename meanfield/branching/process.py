@@ -3,7 +3,7 @@
 import math
 
 from codiffusion import checks
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
 from meanfield.branching.galton_watson import Process
 from meanfield.degrees import Degree
 

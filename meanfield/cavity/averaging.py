@@ -9,7 +9,16 @@ import numpy as np
 
 from codiffusion import checks, limits
 from codiffusion.errors import InputError, ResultWarning
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
+from codiffusion.model.starts import (
+    Initial,
+    Starts,
+    check_same_step,
+    checked_starts,
+    start_arguments,
+    start_attributes,
+)
+from codiffusion.model.states import CONTAGIONS, CURVES, HOLDS
 from codiffusion.networks.topology import Network, checked_network
 from codiffusion.progress import progress_bar
 from codiffusion.results.attributes import (
@@ -21,15 +30,6 @@ from codiffusion.results.attributes import (
 )
 from codiffusion.results.storage import label_array
 from codiffusion.seeds import Seed, checked_seed
-from codiffusion.starts import (
-    Initial,
-    Starts,
-    check_same_step,
-    checked_starts,
-    start_arguments,
-    start_attributes,
-)
-from codiffusion.states import CONTAGIONS, CURVES, HOLDS
 from codiffusion.threads import checked_workers
 from meanfield.cavity.placements import ROUND, Mean, solutions
 from meanfield.cavity.placing import is_random as is_random

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codiffusion import kernel as model_kernel
-from codiffusion.jit import compiled, inlined
-from codiffusion.kernel import Kernel
+from codiffusion._numba.compiling import compiled, inlined
+from codiffusion.model import kernel as model_kernel
+from codiffusion.model.kernel import Kernel
 from meanfield.cavity.blocks import LANES
 from meanfield.cavity.lanes import Lanes, at_least, at_most, gather, if_below, in_lanes, scatter
 from meanfield.cavity.messages import BOTH, HINDERED, Messages, Turn, is_mine

@@ -15,7 +15,7 @@ from numba import extending, types
 from numba.core import cgutils
 from numba.core.typeconv import Conversion
 
-from codiffusion.kernel import Quantity
+from codiffusion.model.kernel import Quantity
 from meanfield.cavity.blocks import LANES
 
 Lanes: TypeAlias = Quantity

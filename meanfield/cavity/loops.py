@@ -11,8 +11,8 @@ tend to spread at the same time.
 
 import numpy as np
 
-from codiffusion.jit import compiled_in_place, inlined
-from codiffusion.kernel import Kernel
+from codiffusion._numba.compiling import compiled_in_place, inlined
+from codiffusion.model.kernel import Kernel
 from meanfield.cavity.chances import adoption_chance, neighbours, pull
 from meanfield.cavity.lanes import Lanes, at_least, at_most, gather, in_lanes, scatter
 from meanfield.cavity.messages import Messages, Turn, is_mine, positive

@@ -8,7 +8,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from codiffusion.jit import compiled, inlined
+from codiffusion._numba.compiling import compiled, inlined
 from meanfield.cavity.blocks import LANES
 from meanfield.cavity.lanes import Lanes, at_least, in_lanes, scatter
 from meanfield.cavity.pairs import Pairs

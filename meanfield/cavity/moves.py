@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from codiffusion.jit import compiled, inlined
+from codiffusion._numba.compiling import compiled, inlined
 from meanfield.cavity.blocks import LANES
 from meanfield.cavity.lanes import at_least, at_most, gather, in_lanes, prefetch
 from meanfield.cavity.messages import (

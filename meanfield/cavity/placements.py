@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from codiffusion import limits
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
+from codiffusion.model.starts import Starts
 from codiffusion.networks.topology import Network, is_redrawn
-from codiffusion.starts import Starts
 from codiffusion.threads import as_finished
 from meanfield.cavity.pairs import pairs_of
 from meanfield.cavity.scope import memory, stored_layers

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from codiffusion.model.starts import Start, Starts
+from codiffusion.model.states import DORMANT, SPREADS
 from codiffusion.networks.layers import Graph
 from codiffusion.networks.topology import Network, is_redrawn, layers_of
-from codiffusion.starts import Start, Starts
-from codiffusion.states import DORMANT, SPREADS
 from meanfield.cavity.blocks import LANES
 from meanfield.cavity.pairs import Pairs
 from meanfield.cavity.transition_arrays import (

@@ -4,7 +4,7 @@ The density is 0 with its exact chance, and otherwise takes the two values that 
 three moments (Gauss's quadrature).
 """
 
-from codiffusion.jit import inlined
+from codiffusion._numba.compiling import inlined
 from meanfield.cavity.lanes import Lanes, at_least, at_most, if_below
 from meanfield.cavity.transition_arrays import NEVER
 

@@ -3,13 +3,13 @@
 from typing import cast
 
 from codiffusion import limits
-from codiffusion.kernel import adoption_chance, pull
-from codiffusion.model import Model, kernels_of
+from codiffusion.model.kernel import adoption_chance, pull
+from codiffusion.model.parameters import Model, kernels_of
+from codiffusion.model.starts import Starts
+from codiffusion.model.states import CONTAGIONS
 from codiffusion.networks.families import Complete, Mixed
 from codiffusion.networks.layers import Graph
 from codiffusion.networks.topology import Network, families_of, layers_of
-from codiffusion.starts import Starts
-from codiffusion.states import CONTAGIONS
 from meanfield.cavity.blocks import LANES
 from meanfield.cavity.pairs import Pairs, pairs_of
 from meanfield.cavity.triangles import in_tree

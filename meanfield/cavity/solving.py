@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from codiffusion.errors import InputError
-from codiffusion.model import Model
+from codiffusion.model.parameters import Model
+from codiffusion.model.starts import Starts
+from codiffusion.model.states import State
 from codiffusion.networks.layers import Graph
-from codiffusion.starts import Starts
-from codiffusion.states import State
 from meanfield.cavity.blocks import LANES
 from meanfield.cavity.chances import find_chances
 from meanfield.cavity.loops import correct_means, write_factors, write_parts

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codiffusion.kernel import Kernel, adoption_chance, pull
-from codiffusion.model import Model, kernels_of
-from codiffusion.states import CONTAGIONS, HOLDS, SPREADS, State
-from codiffusion.transitions import TRANSITIONS, chance, transitions
+from codiffusion.model.kernel import Kernel, adoption_chance, pull
+from codiffusion.model.parameters import Model, kernels_of
+from codiffusion.model.states import CONTAGIONS, HOLDS, SPREADS, State
+from codiffusion.model.transitions import TRANSITIONS, chance, transitions
 
 _ADOPTIONS = [row for row in TRANSITIONS if row.is_adoption]
 _DORMANCIES = [row for row in TRANSITIONS if not row.is_adoption]

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from codiffusion.jit import compiled
+from codiffusion._numba.compiling import compiled
 from meanfield.lattice_front import disc as discs
 from meanfield.lattice_front import random_layer
 from meanfield.lattice_front.constants import Constants

@@ -8,7 +8,7 @@ the model's own rates. How many a new adopter exposes depends on the lattice, an
 import math
 from typing import NamedTuple
 
-from codiffusion.jit import linked
+from codiffusion._numba.compiling import linked
 from meanfield.lattice_front.constants import Constants
 from meanfield.lattice_front.percolation import Lattice, Percolation, percolation
 from meanfield.lattice_front.random_layer import Lacking

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import gammaincinv
 
-from codiffusion.model import Model
-from codiffusion.states import CURVES
+from codiffusion.model.parameters import Model
+from codiffusion.model.states import CURVES
 from codiffusion.takeoff import ceiling_window
 from meanfield.lattice_front.constants import MEASURED
 from meanfield.lattice_front.courses import ADOPTED_A, ADOPTED_B, HAZARD_A, SPREAD_A, courses

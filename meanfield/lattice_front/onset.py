@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codiffusion.jit import compiled
+from codiffusion._numba.compiling import compiled
 from meanfield.lattice_front.random_layer import Lacking, Layer, aged
 
 _RAREST = 1e-9

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codiffusion.jit import linked
+from codiffusion._numba.compiling import linked
 from meanfield.lattice_front.constants import Constants
 from meanfield.lattice_front.random_layer import Lacking
 

@@ -10,10 +10,10 @@ import numpy as np
 
 from codiffusion import checks, limits
 from codiffusion.errors import InputError, ResultWarning
-from codiffusion.kernel import is_spontaneous
-from codiffusion.model import Model, kernels_of
+from codiffusion.model.kernel import is_spontaneous
+from codiffusion.model.parameters import Model, kernels_of
+from codiffusion.model.states import CURVES
 from codiffusion.results.attributes import result_attributes
-from codiffusion.states import CURVES
 from meanfield.lattice_front.outcomes import OUTCOMES, takeoff_levels
 from meanfield.lattice_front.scope import MOST_STEPS, obstacle
 

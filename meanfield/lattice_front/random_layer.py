@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codiffusion.jit import inlined, linked
+from codiffusion._numba.compiling import inlined, linked
 
 _TINY = 1e-300
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from codiffusion.kernel import adoption_chance, pull
-from codiffusion.model import Model, kernels_of
+from codiffusion.model.kernel import adoption_chance, pull
+from codiffusion.model.parameters import Model, kernels_of
 
 LATTICE_DEGREE = 4
 FEWEST_NODES = 400

@@ -2,7 +2,7 @@
 
 import math
 
-from codiffusion.jit import linked
+from codiffusion._numba.compiling import linked
 
 
 @linked

@@ -2,8 +2,8 @@
 
 from enum import IntEnum
 
-from codiffusion.states import State
-from codiffusion.transitions import transitions
+from codiffusion.model.states import State
+from codiffusion.model.transitions import transitions
 
 
 class Status(IntEnum):

@@ -17,10 +17,10 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from codiffusion.kernel import Quantity, pull
-from codiffusion.model import Model, kernels_of
-from codiffusion.states import CONTAGIONS, State
-from codiffusion.transitions import Transition, chance, transitions
+from codiffusion.model.kernel import Quantity, pull
+from codiffusion.model.parameters import Model, kernels_of
+from codiffusion.model.states import CONTAGIONS, State
+from codiffusion.model.transitions import Transition, chance, transitions
 from meanfield.degrees import Layers
 from meanfield.integration import Arrived
 from meanfield.master_equations.neighbour_status import Status, status_of, susceptible

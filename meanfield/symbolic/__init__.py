@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal, overload
 
 from codiffusion import checks
-from codiffusion.parameters import ADOPTIONS
+from codiffusion.model.parameters import ADOPTIONS
 from meanfield.degrees import Degree, checked_layers
 from meanfield.theories import CLOSURES
 

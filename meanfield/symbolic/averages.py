@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import sympy as sp
 
-from codiffusion.kernel import Kernel, pull
-from codiffusion.states import CONTAGIONS
+from codiffusion.model.kernel import Kernel, pull
+from codiffusion.model.states import CONTAGIONS
 from meanfield.degrees import Degrees, Layers
 from meanfield.symbolic.derivation import DENSITIES, PULLS, Kernels
 

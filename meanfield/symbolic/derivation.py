@@ -7,10 +7,10 @@ from functools import cache
 
 import sympy as sp
 
-from codiffusion.kernel import Kernel
-from codiffusion.model import PAPER_NUMBERS, PARAMETERS, Model, kernels_of
-from codiffusion.states import CONTAGIONS, State
-from codiffusion.transitions import Transition, chance, transitions
+from codiffusion.model.kernel import Kernel
+from codiffusion.model.parameters import PAPER_NUMBERS, PARAMETERS, Model, kernels_of
+from codiffusion.model.states import CONTAGIONS, State
+from codiffusion.model.transitions import Transition, chance, transitions
 
 SHARES = {state: sp.Symbol(f"x_{state.name}", nonnegative=True) for state in State}
 SYMBOLS = {

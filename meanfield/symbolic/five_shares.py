@@ -6,9 +6,9 @@ import sympy as sp
 
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.kernel import is_spontaneous
-from codiffusion.model import PAPER_NUMBERS
-from codiffusion.states import CONTAGIONS, State
+from codiffusion.model.kernel import is_spontaneous
+from codiffusion.model.parameters import PAPER_NUMBERS
+from codiffusion.model.states import CONTAGIONS, State
 from meanfield.compartments import COMPARTMENTS, compartment_of
 from meanfield.degrees import Layers
 from meanfield.symbolic.averages import Sample, samples_of

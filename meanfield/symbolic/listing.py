@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from codiffusion.states import State
+from codiffusion.model.states import State
 from meanfield.symbolic.derivation import SHARES
 
 Line = tuple[sp.Expr, sp.Expr]

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 
 import sympy as sp
 
-from codiffusion.kernel import pull
-from codiffusion.states import CONTAGIONS, State
-from codiffusion.transitions import Transition, transitions
+from codiffusion.model.kernel import pull
+from codiffusion.model.states import CONTAGIONS, State
+from codiffusion.model.transitions import Transition, transitions
 from meanfield.master_equations.neighbour_status import Status, status_of, susceptible
 from meanfield.symbolic.derivation import PULLS, SHARES, Kernels, chance_of
 from meanfield.symbolic.listing import Change, Line, Listing

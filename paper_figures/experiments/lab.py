@@ -14,7 +14,7 @@ from analysis import mode_map
 from analysis.comparison import compare
 from analysis.sweeps import PAPER_GRID, sweep
 from codiffusion import Model, ResultWarning, Topology
-from codiffusion.states import CURVES
+from codiffusion.model.states import CURVES
 from paper_figures.experiments.cache import Cache
 from paper_figures.readings import READINGS, TEXT, Reading
 

@@ -5,8 +5,8 @@ import pandas as pd
 
 from analysis.plots import style
 from codiffusion import Model
-from codiffusion.kernel import adoption_chance, pull
-from codiffusion.model import kernels_of
+from codiffusion.model.kernel import adoption_chance, pull
+from codiffusion.model.parameters import kernels_of
 from paper_figures.drawing import CaptionedFigure, name_panels, panels, stacked
 from paper_figures.experiments.lab import Lab
 

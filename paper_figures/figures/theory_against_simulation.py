@@ -8,8 +8,8 @@ from matplotlib.patches import Patch
 
 from analysis.plots import style
 from codiffusion import Model, Topology
+from codiffusion.model.states import CURVES
 from codiffusion.results.tidy import tidy_table
-from codiffusion.states import CURVES
 from meanfield.theories import THEORIES
 from paper_figures.drawing import CaptionedFigure, legend_below, name_panels, panels, stacked
 from paper_figures.experiments.lab import Lab

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from codiffusion.jit import inlined, linked_in_place
-from stochastic.compiled.intrinsics import BLOCK, equal_bytes, int64, keep_apart, lowest_bit
+from codiffusion._numba.compiling import inlined, linked_in_place
+from codiffusion._numba.intrinsics import BLOCK, equal_bytes, int64, keep_apart, lowest_bit
 
 NEVER, EPOCH, LATER = int64(0), int64(254), int64(255)
 STOPPED = -math.inf

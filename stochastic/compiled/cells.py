@@ -4,9 +4,9 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from codiffusion import kernel
-from codiffusion.jit import inlined
-from codiffusion.states import State
+from codiffusion._numba.compiling import inlined
+from codiffusion.model import kernel
+from codiffusion.model.states import State
 
 STATES = len(State)
 STATE_BITS = 3

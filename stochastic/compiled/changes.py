@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from codiffusion.jit import inlined, linked_in_place
-from codiffusion.states import HAPPENED, SPREADS
+from codiffusion._numba.compiling import inlined, linked_in_place
+from codiffusion._numba.intrinsics import int64, keep_small
+from codiffusion.model.states import HAPPENED, SPREADS
 from stochastic.compiled.cells import STATE_MASK, STATES, Record
-from stochastic.compiled.intrinsics import int64, keep_small
 
 _COUNT_BITS = 9
 _BATCH = 2**_COUNT_BITS - 1

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codiffusion.jit import linked_in_place
+from codiffusion._numba.compiling import linked_in_place
+from codiffusion._numba.intrinsics import keep_small
 from stochastic.compiled.calendar import STOPPED
 from stochastic.compiled.cells import (
     DORMANCY,
@@ -19,7 +20,6 @@ from stochastic.compiled.cells import (
     adoption_chance,
     pull,
 )
-from stochastic.compiled.intrinsics import keep_small
 
 
 class Tables(NamedTuple):

@@ -9,7 +9,8 @@ Gillespie (1977), Journal of Physical Chemistry 81, 2340.
 import numpy as np
 from numpy import uint64
 
-from codiffusion.jit import compiled_in_place, inlined, linked_in_place
+from codiffusion._numba.compiling import compiled_in_place, inlined, linked_in_place
+from codiffusion._numba.intrinsics import int64, keep_small
 from stochastic.compiled.cells import DORMANCY, STATE_MASK, Record, admit_contagions
 from stochastic.compiled.changes import SPREADING, Jobs, Nodes, change, clear, record_counts
 from stochastic.compiled.ending import finish
@@ -30,7 +31,6 @@ from stochastic.compiled.firing_lists import (
     needed_entries,
 )
 from stochastic.compiled.first_adopters import Candidates, choose
-from stochastic.compiled.intrinsics import int64, keep_small
 from stochastic.compiled.streams import Stream, seed_stream, uniform
 from stochastic.compiled.well_mixed import drawn_pull, update_mixing
 

@@ -6,14 +6,14 @@ As on the tabled path, the inner loops of a synchronous step never branch on ran
 import numpy as np
 from numpy import uint64
 
-from codiffusion.jit import compiled_in_place, inlined, linked_in_place
+from codiffusion._numba.compiling import compiled_in_place, inlined, linked_in_place
+from codiffusion._numba.intrinsics import STRIDE, copy_doubled, int64, keep_small
 from stochastic.compiled.calendar import EPOCH, LATER, NEVER, Calendar, find, next_tick
 from stochastic.compiled.cells import STATE_BITS, STATE_MASK, Record, admit_contagions
 from stochastic.compiled.changes import Jobs, Nodes, change_listed, clear, record_counts
 from stochastic.compiled.ending import finish
 from stochastic.compiled.exposure import LEVEL_BITS, Edges, Exposure
 from stochastic.compiled.first_adopters import Candidates, choose
-from stochastic.compiled.intrinsics import STRIDE, copy_doubled, int64, keep_small
 from stochastic.compiled.node_clocks import drawn_event, drawn_tick, next_exposed, renew_bounds
 from stochastic.compiled.sequential import take_turns
 from stochastic.compiled.streams import BATCH, Stream, reserve_exponentials, seed_stream

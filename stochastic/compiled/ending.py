@@ -3,10 +3,10 @@
 import numpy as np
 from numpy import uint64
 
-from codiffusion.jit import linked_in_place
+from codiffusion._numba.compiling import linked_in_place
+from codiffusion._numba.intrinsics import int64, keep_small
 from stochastic.compiled.cells import DORMANCY, STATE_MASK, STATES, Record
 from stochastic.compiled.changes import Nodes
-from stochastic.compiled.intrinsics import int64, keep_small
 from stochastic.compiled.streams import Stream, exponential
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 
 import numpy as np
 
-from codiffusion.kernel import Kernel, adoption_chance, pull
+from codiffusion.model.kernel import Kernel, adoption_chance, pull
 from codiffusion.networks.layers import Graph, Layer
 from stochastic.compiled.calendar import new_calendar
 from stochastic.compiled.changes import Jobs, new_nodes

@@ -13,10 +13,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from codiffusion.jit import inlined, linked_in_place
+from codiffusion._numba.compiling import inlined, linked_in_place
+from codiffusion._numba.intrinsics import int64, keep_small
 from stochastic.compiled.cells import STATE_BITS, STATE_MASK, Record, pull
 from stochastic.compiled.changes import SPREADING
-from stochastic.compiled.intrinsics import int64, keep_small
 from stochastic.compiled.well_mixed import Mixing
 
 LEVEL_BITS = 30

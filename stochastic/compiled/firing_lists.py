@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from codiffusion.jit import inlined, linked_in_place
+from codiffusion._numba.compiling import inlined, linked_in_place
+from codiffusion._numba.intrinsics import int64, keep_small
 from stochastic.compiled.cells import Record, record_type
 from stochastic.compiled.exposure import tabled_pull
-from stochastic.compiled.intrinsics import int64, keep_small
 from stochastic.compiled.streams import Stream, reserve_exponentials, reserve_uniforms
 
 LISTS = 5

@@ -1,14 +1,14 @@
-"""Choosing first adopters, by the rules of `codiffusion.starts.placement`."""
+"""Choosing first adopters, by the rules of `codiffusion.model.starts.placement`."""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from codiffusion.jit import linked_in_place
-from codiffusion.states import DORMANT
+from codiffusion._numba.compiling import linked_in_place
+from codiffusion._numba.intrinsics import int64, keep_small
+from codiffusion.model.states import DORMANT
 from stochastic.compiled.cells import DORMANCY, STATE_MASK, Record, record_type
 from stochastic.compiled.changes import Nodes
-from stochastic.compiled.intrinsics import int64, keep_small
 from stochastic.compiled.streams import Stream, uniform
 
 TAKEN, NAMED_DORMANT = 1, 2

@@ -10,11 +10,11 @@ import math
 import numpy as np
 from numpy import uint64
 
-from codiffusion.jit import inlined, linked_in_place
+from codiffusion._numba.compiling import inlined, linked_in_place
+from codiffusion._numba.intrinsics import int64, keep_small
 from stochastic.compiled.calendar import due_tick
 from stochastic.compiled.cells import STATE_MASK, Record
 from stochastic.compiled.exposure import Exposure, tabled_pull, weighted_pull
-from stochastic.compiled.intrinsics import int64, keep_small
 from stochastic.compiled.streams import Stream, uniform
 from stochastic.compiled.well_mixed import Mixing, drawn_pull, update_mixing
 

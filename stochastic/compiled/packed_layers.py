@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codiffusion.kernel import Kernel, pull
+from codiffusion._numba.intrinsics import STRIDE
+from codiffusion.model.kernel import Kernel, pull
 from codiffusion.networks.layers import Graph, Layer
 from stochastic.compiled.cells import STATE_BITS
 from stochastic.compiled.exposure import LEVEL_BITS, Edges, Exposure
-from stochastic.compiled.intrinsics import STRIDE
 from stochastic.compiled.well_mixed import MEETING, MIXING, Mixing
 
 # A weighted node has this many levels for each neighbour, so that its bounds are close to its pull.

@@ -6,11 +6,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from codiffusion.kernel import is_spontaneous
-from codiffusion.model import kernels_of
-from codiffusion.starts import Start
-from codiffusion.states import CONTAGIONS
-from codiffusion.transitions import chance, transitions
+from codiffusion.model.kernel import is_spontaneous
+from codiffusion.model.parameters import kernels_of
+from codiffusion.model.starts import Start
+from codiffusion.model.states import CONTAGIONS
+from codiffusion.model.transitions import chance, transitions
 from stochastic.compiled.cells import CELL, DORMANCY, STATES
 from stochastic.compiled.first_adopters import NAMED_DORMANT, START, Candidates
 from stochastic.jobs import Cell, Setup

@@ -3,11 +3,11 @@
 import numpy as np
 from numpy import uint64
 
-from codiffusion.jit import linked_in_place
+from codiffusion._numba.compiling import linked_in_place
+from codiffusion._numba.intrinsics import BLOCK, equal_bytes, keep_small, lowest_bit
 from stochastic.compiled.cells import DORMANCY, Record
 from stochastic.compiled.changes import SPREADING, Nodes, change
 from stochastic.compiled.exposure import Edges, Exposure, edges_of, increment
-from stochastic.compiled.intrinsics import BLOCK, equal_bytes, keep_small, lowest_bit
 from stochastic.compiled.node_clocks import drawn_event, drawn_tick, renew_bounds
 from stochastic.compiled.streams import Stream, exponential
 

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy import uint64
 
-from codiffusion.jit import inlined, linked_in_place
-from stochastic.compiled.intrinsics import bits_of_float, float_with_bits, int64, keep_apart
+from codiffusion._numba.compiling import inlined, linked_in_place
+from codiffusion._numba.intrinsics import bits_of_float, float_with_bits, int64, keep_apart
 
 LANES = 64
 BATCH = 448

@@ -7,13 +7,13 @@ inner loops never branch on random data: they always write an entry, and keep it
 import numpy as np
 from numpy import uint64
 
-from codiffusion.jit import compiled_in_place, linked_in_place
+from codiffusion._numba.compiling import compiled_in_place, linked_in_place
+from codiffusion._numba.intrinsics import int64, keep_small
 from stochastic.compiled.calendar import EPOCH, LATER, NEVER, Calendar, due_tick, find, next_tick
 from stochastic.compiled.cells import DORMANCY, STATE_BITS, STATE_MASK, Record, admit_contagions
 from stochastic.compiled.changes import Jobs, Nodes, change_listed, clear, record_counts
 from stochastic.compiled.code_tables import Tables, fill_tables
 from stochastic.compiled.first_adopters import Candidates, choose
-from stochastic.compiled.intrinsics import int64, keep_small
 from stochastic.compiled.streams import (
     BATCH,
     Stream,

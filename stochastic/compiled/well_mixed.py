@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from codiffusion.jit import linked_in_place
+from codiffusion._numba.compiling import linked_in_place
+from codiffusion._numba.intrinsics import keep_small
 from stochastic.compiled.cells import STATES, Record, pull, record_type
 from stochastic.compiled.changes import SPREADING
-from stochastic.compiled.intrinsics import keep_small
 from stochastic.compiled.streams import Stream, uniform
 
 MIXING = record_type(

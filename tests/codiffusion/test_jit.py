@@ -13,10 +13,11 @@ import numba
 import numpy as np
 import pytest
 
-from codiffusion import digests, jit_cache, progress
+from codiffusion import digests, progress
+from codiffusion._numba import cache as jit_cache
 
 MODULE = """
-from codiffusion.jit import compiled
+from codiffusion._numba.compiling import compiled
 
 @compiled
 def scaled(x):
@@ -114,7 +115,11 @@ def test_tuples_that_differ_only_in_the_order_of_their_fields_are_told_apart():
 def test_the_engine_depends_on_all_that_it_imports_and_not_on_plots():
     found = digests.imported_sources(digests.ROOT / "stochastic/compiled/engine.py")
     names = {path.relative_to(digests.ROOT).as_posix() for path in found}
-    assert {"stochastic/jobs.py", "codiffusion/jit.py", "codiffusion/kernel.py"} <= names
+    assert {
+        "stochastic/jobs.py",
+        "codiffusion/_numba/compiling.py",
+        "codiffusion/model/kernel.py",
+    } <= names
     assert not any(name.startswith("analysis") for name in names)
 
 

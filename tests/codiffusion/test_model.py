@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 from codiffusion import InputError, Model
-from codiffusion.states import STATE_NAMES
-from codiffusion.transitions import chance, transitions
+from codiffusion.model.states import STATE_NAMES
+from codiffusion.model.transitions import chance, transitions
 
 
 def test_states_are_in_their_fixed_order():

@@ -7,7 +7,7 @@ import pytest
 import xarray as xr
 
 from codiffusion import InputError, Multiplex
-from codiffusion.starts import (
+from codiffusion.model.starts import (
     check_same_step,
     checked_starts,
     place_first_adopters,

@@ -4,8 +4,8 @@ import sympy as sp
 
 import meanfield
 from codiffusion import InputError, Model
-from codiffusion.states import State
-from codiffusion.transitions import TRANSITIONS, Transition
+from codiffusion.model.states import State
+from codiffusion.model.transitions import TRANSITIONS, Transition
 from meanfield.symbolic import derivation
 from tests.meanfield import statement
 
@@ -80,7 +80,7 @@ def test_the_printed_equations_can_overdraw_the_naive_share():
 def test_the_lumping_fails_if_a_second_adoption_wakes_a_node(monkeypatch):
     waking = Transition(State.A_dormant, State.AB, "B")
     table = [waking if row.source is State.A_dormant else row for row in TRANSITIONS]
-    monkeypatch.setattr("codiffusion.transitions.TRANSITIONS", table)
+    monkeypatch.setattr("codiffusion.model.transitions.TRANSITIONS", table)
     monkeypatch.setattr("meanfield.symbolic.five_shares.derive", derivation.derive.__wrapped__)
     assert not meanfield.equations().is_exact_lumping()
 

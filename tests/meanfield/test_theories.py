@@ -3,7 +3,7 @@ import pytest
 
 import meanfield
 from codiffusion import InputError, Model, Multiplex, Topology
-from codiffusion.starts import checked_starts
+from codiffusion.model.starts import checked_starts
 from meanfield.problem import Problem
 from meanfield.structure import structure_of
 from meanfield.theories import THEORIES, theory_named

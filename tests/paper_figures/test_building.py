@@ -92,7 +92,7 @@ def test_figures_of_other_code_are_removed_and_other_files_kept(monkeypatch):
     ("edited", "retires"),
     [
         ("stochastic/compiled/tabled.py", True),
-        ("codiffusion/kernel.py", True),
+        ("codiffusion/model/kernel.py", True),
         ("analysis/curves/definitions.py", True),
         ("analysis/plots/style.py", False),
     ],

@@ -10,7 +10,7 @@ import xarray as xr
 from xarray import where
 
 from analysis import PAPER_GRID
-from codiffusion.states import CURVES, EVENTS, STATE_NAMES
+from codiffusion.model.states import CURVES, EVENTS, STATE_NAMES
 from paper_figures.claims import CLAIMS
 from paper_figures.claims.verdicts import FAILS, HOLDS, IN_PART, UNDECIDED, Check, Claim
 from paper_figures.estimates import Estimate

@@ -38,7 +38,7 @@ from analysis.fitting.compiled.lifetimes import (
     last_step,
     log_chance_of_draws,
 )
-from codiffusion.jit import compiled, inlined
+from codiffusion._numba.compiling import compiled, inlined
 
 _fill_values = inlined(coordinates.fill_values)
 

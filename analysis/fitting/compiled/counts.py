@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.fitting.compiled.coordinates import ALPHA, EPSILON, K
-from codiffusion import kernel
-from codiffusion.jit import inlined, linked
-from codiffusion.kernel import Kernel
+from codiffusion._numba.compiling import inlined, linked
+from codiffusion.model import kernel
+from codiffusion.model.kernel import Kernel
 
 UNIT = 2**28
 """A density of 1. Whole numbers add and subtract without rounding."""

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from analysis.fitting.compiled.coordinates import TAU
-from codiffusion.jit import inlined, linked
+from codiffusion._numba.compiling import inlined, linked
 
 CERTAIN = 700.0  # the hazard of a tau of 1
 

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.fitting.compiled.coordinates import ALPHA, EPSILON, TAU, K
-from codiffusion import kernel
-from codiffusion.jit import compiled, inlined, linked
-from codiffusion.kernel import Kernel
-from codiffusion.states import DORMANT, SPREADS
+from codiffusion._numba.compiling import compiled, inlined, linked
+from codiffusion.model import kernel
+from codiffusion.model.kernel import Kernel
+from codiffusion.model.states import DORMANT, SPREADS
 
 _pull, _adoption_chance = inlined(kernel.pull), inlined(kernel.adoption_chance)
 _STATES = len(DORMANT)

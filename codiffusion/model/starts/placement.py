@@ -11,9 +11,9 @@ from typing import Literal
 
 import numpy as np
 
+from codiffusion.model.states import CONTAGIONS, State
+from codiffusion.model.transitions import transitions
 from codiffusion.networks.layers import Graph, Layer
-from codiffusion.states import CONTAGIONS, State
-from codiffusion.transitions import transitions
 
 
 @dataclass(frozen=True)

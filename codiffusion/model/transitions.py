@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from functools import cache
 from typing import NamedTuple
 
-from codiffusion.kernel import Quantity, adoption_chance
-from codiffusion.states import CONTAGIONS, State
+from codiffusion.model.kernel import Quantity, adoption_chance
+from codiffusion.model.states import CONTAGIONS, State
 
 
 class Transition(NamedTuple):

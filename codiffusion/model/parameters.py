@@ -4,12 +4,37 @@ import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.kernel import Kernel, Quantity
-from codiffusion.parameters import ADOPTIONS, Parameter, Value
+from codiffusion.model.kernel import Kernel, Quantity
+
+Value = float | str
+
+ADOPTIONS = ("inclusive", "exclusive")
+
+
+class Parameter(NamedTuple):
+    """A field of `Model`, or the entry time of a contagion."""
+
+    name: str
+    default: Value | None
+    label: str  # for an axis, with LaTeX between dollars
+    meaning: str
+    check: Callable[[str, object], Value]  # from the name and a user's value to a plain value
+    kind: type = float
+
+    def checked(self, value: object) -> Value:
+        return self.check(self.name, value)
+
+
+ENTRIES = {
+    name: Parameter(
+        name, 0, f"entry time of {of}", f"The step at which {of} arrives.", checks.whole_number, int
+    )
+    for name, of in (("entry_a", "A"), ("entry_b", "B"))
+}
 
 _LARGEST_PULL_EXPONENT = 150  # the product of two pulls must still be a finite float
 

@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from codiffusion.jit_cache import cache_for
+from codiffusion._numba.cache import cache_for
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 

@@ -3,11 +3,11 @@
 import json
 from typing import Any
 
+from codiffusion.model.parameters import ENTRIES
+from codiffusion.model.starts.placement import Start, Starts
+from codiffusion.model.states import CONTAGIONS
 from codiffusion.networks.topology import Network
-from codiffusion.parameters import ENTRIES
 from codiffusion.results.attributes import Attributes, decode_label, encode_label
-from codiffusion.starts.placement import Start, Starts
-from codiffusion.states import CONTAGIONS
 
 
 def start_attributes(starts: Starts, network: Network) -> dict[str, int | str]:

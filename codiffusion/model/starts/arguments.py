@@ -7,10 +7,10 @@ from numbers import Integral, Real
 
 from codiffusion import checks
 from codiffusion.errors import InputError
+from codiffusion.model.starts.placement import Start, Starts
+from codiffusion.model.states import CONTAGIONS
 from codiffusion.networks.selection import positions_of
 from codiffusion.networks.topology import Network
-from codiffusion.starts.placement import Start, Starts
-from codiffusion.states import CONTAGIONS
 
 Initial = int | float | str | Iterable[Hashable]
 
