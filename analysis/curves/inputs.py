@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, TypeAlias, TypeGuard
 
 import numpy as np
 
-from analysis.curves.times import is_time_heading, time_column, time_coordinates
+from analysis.curves.times import time_column, time_coordinates
 from codiffusion import checks
 from codiffusion.errors import InputError, ResultWarning
+from codiffusion.readers.events.curves import is_time_heading
 from codiffusion.results.storage import dataset_of
 
 if TYPE_CHECKING:

@@ -10,23 +10,14 @@ import numpy as np
 
 from codiffusion import checks
 from codiffusion.errors import InputError
+from codiffusion.readers.events.curves import is_time_heading
 
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
     from numpy.typing import ArrayLike
 
-_HEADING = re.compile(
-    r"(t|time|date|year|yr|quarter|month|week|day|hour|minute|step|period|wave|round|tick)s?"
-    r"[ _.-]?(step|stamp|time|point|number|no|index|in \w+|\(.*\)|\[.*\])?"
-)
 _DATES = ("datetime64", "datetime", "date", "period")
-
-
-def is_time_heading(heading: Hashable) -> bool:
-    if isinstance(heading, tuple) and not any(heading[1:]):  # among columns of several levels
-        heading = heading[0]
-    return isinstance(heading, str) and bool(_HEADING.fullmatch(heading.strip().lower()))
 
 
 def time_column(table: pd.DataFrame, *, guess: bool) -> Hashable | None:

@@ -10,7 +10,6 @@ import numpy as np
 from analysis.fitting import wording
 from analysis.fitting.cascades import Cascades
 from analysis.fitting.climbing import climber, highest
-from analysis.fitting.clock import Clock
 from analysis.fitting.compiled.coordinates import EPSILON, NAMES, TAU, Space
 from analysis.fitting.evidence import RIVALS, Evidence, evidence
 from analysis.fitting.fitted import common_dataset, profile_variables
@@ -24,6 +23,7 @@ from codiffusion.model.kernel import is_spontaneous
 from codiffusion.model.parameters import Model, kernels_of
 from codiffusion.model.states import CONTAGIONS, EVENTS
 from codiffusion.networks.edges import counted
+from codiffusion.readers.events import Calendar
 from codiffusion.results.attributes import network_attributes
 from codiffusion.results.storage import label_array
 
@@ -33,7 +33,7 @@ if TYPE_CHECKING:
 
 def estimated(
     cascades: Cascades,
-    clock: Clock,
+    clock: Calendar,
     model: Model,
     free: Names | None,
     fixed: Names,

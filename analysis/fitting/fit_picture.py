@@ -11,13 +11,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from analysis.fitting.clock import Clock
 from analysis.fitting.fitted import clock_of
 from analysis.fitting.profiles import CUT
 from analysis.intervals import proportion_interval
 from analysis.plots.style import COLOURS, INK, NAMES, despine, label
 from codiffusion import checks
 from codiffusion.errors import InputError
+from codiffusion.readers.events import Calendar
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -87,7 +87,7 @@ def _observed(ax: Axes, shares: np.ndarray, name: str) -> None:
     )
 
 
-def _time_axis(ax: Axes, clock: Clock) -> None:
+def _time_axis(ax: Axes, clock: Calendar) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(3 if clock.unit in ("day", "week") else 5, integer=True))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda step, _: clock.of_step(step)))
     ax.set(xlabel="time", ylabel=label("adopted"), ylim=(0, None))

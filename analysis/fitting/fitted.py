@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from analysis.fitting.cascades import Cascades
-from analysis.fitting.clock import Clock
 from analysis.fitting.compiled.coordinates import ALPHA, EPSILON, TAU, Space
 from analysis.fitting.evidence import Evidence
 from analysis.fitting.profiles import Profile
@@ -20,6 +19,7 @@ from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
 from codiffusion.networks.multiplex import Multiplex
+from codiffusion.readers.events import Calendar
 from codiffusion.results.attributes import model_from, network_from, result_attributes
 
 if TYPE_CHECKING:
@@ -175,7 +175,7 @@ def common_dataset(
     space: Space,
     point: np.ndarray,
     ends: np.ndarray,
-    clock: Clock,
+    clock: Calendar,
 ) -> xr.Dataset:
     """The estimates with their intervals, and the attributes that every fit has."""
     import xarray as xr
@@ -207,8 +207,8 @@ def profile_variables(profiles: Sequence[Profile]) -> dict[str, Any]:
     return {"profile_value": (dimensions, values), "profile_drop": (dimensions, drops)}
 
 
-def clock_of(dataset: xr.Dataset) -> Clock:
-    return Clock(*(dataset.attrs[f"time_{name}"] for name in Clock._fields))
+def clock_of(dataset: xr.Dataset) -> Calendar:
+    return Calendar(*(dataset.attrs[f"time_{name}"] for name in Calendar._fields))
 
 
 def cascades_of(dataset: xr.Dataset) -> Cascades:

@@ -8,7 +8,6 @@ import numpy as np
 
 from analysis.fitting import wording
 from analysis.fitting.climbing import Peak, highest, off_the_edge
-from analysis.fitting.clock import Clock
 from analysis.fitting.compiled.coordinates import EPSILON, HIGHEST, LOWEST, NAMES, TAU, K, Space
 from analysis.fitting.compiled.mean_field_curves import Equations, solve
 from analysis.fitting.curve_errors import curve_errors
@@ -19,6 +18,7 @@ from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
 from codiffusion.model.states import CONTAGIONS, CURVES, HOLDS
 from codiffusion.model.transitions import transitions
+from codiffusion.readers.events import Calendar
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -110,7 +110,7 @@ class CurveProblem:
 
 
 def estimated(
-    problem: CurveProblem, clock: Clock, model: Model, free: Names | None, fixed: Names
+    problem: CurveProblem, clock: Calendar, model: Model, free: Names | None, fixed: Names
 ) -> xr.Dataset:
     from scipy.special import fdtrc, fdtri
 

@@ -2,30 +2,15 @@
 
 from __future__ import annotations
 
-import warnings
+from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from analysis.curves.times import is_time_heading
-from analysis.fitting.clock import Clock, Period, check_spacing, question_outliers, read_times
-from analysis.fitting.columns import (
-    Columns,
-    Dialect,
-    Source,
-    advice,
-    asked_columns,
-    note_columns,
-    opened,
-    with_recognised,
-)
 from analysis.fitting.fitted import Fit
 from analysis.fitting.spaces import Names
 from codiffusion import checks
-from codiffusion.errors import InputError, ResultWarning
+from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
-from codiffusion.readers.phrasing import option
-from codiffusion.readers.tables import Table, headers
+from codiffusion.readers.events import Columns, Dialect, Period, Source, Time, read_curves
 from codiffusion.results.storage import dataset_of
 from meanfield.degrees import Degree, checked_layers
 
@@ -33,16 +18,7 @@ if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
-_SHARES = ("share_a", "share_b", "share_both")
-_ROLES = {
-    "time": ("time",),
-    "share_a": ("(share|adopted)?a",),
-    "share_b": ("(share|adopted)?b",),
-    "share_both": ("(share|adopted)?(both|ab)",),
-}
 _MOST_DEGREE = 50
-_NOISE = 0.1  # how far outside [0, 1] the error of a measurement may take a share
-_LARGEST_FALL = 0.25  # that passes for such an error, as a part of the curve's highest share
 
 
 def fit_curves(
@@ -53,8 +29,13 @@ def fit_curves(
     model: Model = Model(),  # noqa: B008 (it is frozen)
     degree: Degree = None,
     time: str | None = None,
+    start: Time | None = None,
+    end: Time | None = None,
     period: Period | None = None,
+    time_format: str | None = None,
     columns: Columns | None = None,
+    contagions: str | Iterable[object] | None = None,
+    total: float | None = None,
     encoding: str | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
@@ -69,9 +50,11 @@ def fit_curves(
 
     Parameters
     ----------
-    curves : path, pandas.DataFrame or a result with ``adopted``
+    curves : path, pandas.DataFrame, pandas.Series or a result with ``adopted``
         A column of times (steps, years or dates), ``share_a``, and optionally ``share_b`` and
-        ``share_both``. Cells may be empty. Of several runs, the mean is fitted.
+        ``share_both``. Or a long table with ``time``, ``contagion`` and ``share``, a wide one with
+        a column for each year, or a Series by time. Cells may be empty. Of several runs, the mean
+        is fitted.
     free : list of str, optional
         As in `fit`. By default alpha and each contagion's K, epsilon and tau, except for those
         that `model` changes or `fixed` names.
@@ -84,10 +67,16 @@ def fit_curves(
     time : {"continuous", "discrete"}, optional
         The differential equations or the synchronous map, as in `meanfield.solve`. By default
         continuous, or a result's own.
-    period : number or {"day", "week", "month", "quarter", "year"}, optional
-        The length of one step, as in `fit`.
+    start, end : number or date, optional
+        The first and the last time to fit. By default the table's.
+    period, time_format : optional
+        The length of one step, and how the times are written, as in `fit`.
     columns : dict or str, optional
-        The column for any of the four roles: ``"time=year,share_a=mobile,share_b=3"``.
+        The column for any of the roles above: ``"time=year,share_a=mobile,share_b=3"``.
+    contagions : str or pair of str, optional
+        In a long or a wide table, which of the entities are A and B.
+    total : number, optional
+        What the values are shares of: 100 for percentages, or the population for counts.
     encoding, delimiter, decimal, sheet, header : optional
         As in `codiffusion.read_multiplex`.
 
@@ -118,7 +107,7 @@ def fit_curves(
     from analysis.fitting.least_squares import CurveProblem, estimated
 
     checks.instance("model", model, Model)
-    degrees, notes = checked_degrees(degree), list[str]()
+    degrees = checked_degrees(degree)
     if isinstance(result := dataset_of(curves), xr.Dataset | xr.DataArray):
         if time is None and result.attrs.get("time") in ("discrete", "sequential"):
             time = "discrete"
@@ -127,8 +116,17 @@ def fit_curves(
         source = curves
     time = checks.one_of("time", "continuous" if time is None else time, ("continuous", "discrete"))
     dialect = Dialect(encoding, delimiter, decimal, sheet, header)
-    with opened("curves", source, dialect, notes) as table:
-        observed, clock = _read_curves(table, columns, period, decimal, notes)
+    observed, clock, notes = read_curves(
+        source,
+        start=start,
+        end=end,
+        period=period,
+        time_format=time_format,
+        columns=columns,
+        contagions=contagions,
+        total=total,
+        dialect=dialect,
+    )
     if model.adoption == "exclusive" and (observed[:, 2] > 0).any():
         raise InputError("Some hold both contagions, which adoption='exclusive' forbids.")
     problem = CurveProblem(observed, model.adoption, degrees, time)
@@ -158,76 +156,3 @@ def _frame_of(result: xr.Dataset | xr.DataArray) -> pd.DataFrame:
     if curves.ndim != 2:
         raise InputError(f"curves has the dimensions {curves.dims}. Choose one set with .sel.")
     return curves.reset_coords(drop=True).to_dataset("contagion").to_dataframe().reset_index()
-
-
-def _read_curves(
-    table: Table,
-    columns: Columns | None,
-    period: Period | None,
-    decimal: str | None,
-    notes: list[str],
-) -> tuple[np.ndarray, Clock]:
-    """The (step, curve) shares, with NaN for gaps."""
-    table = headers.without_summary(table, notes, lambda _: False)
-    asked = asked_columns(table, columns, _ROLES)
-    roles, names = with_recognised(table, asked, _ROLES), table.names or []
-    others = [column for column, name in enumerate(names) if name and column not in roles.values()]
-    times = [column for column in others if is_time_heading(names[column])]
-    if "time" not in roles and len(times) == 1:
-        roles["time"] = others.pop(others.index(times[0]))
-    if not set(_SHARES) & {*roles, *asked} and len(others) <= 2:
-        roles |= dict(zip(_SHARES, others, strict=False))
-    if "time" not in roles or not {"share_a", "share_b"} & set(roles):
-        lacking = "times" if "time" not in roles else "shares"
-        raise InputError(
-            f"no column of {lacking} was found. {advice(table, 'time=1,share_a=2,share_b=3')}"
-        )
-    note_columns(table, roles, notes)
-
-    places = [table.place(row) for row in range(len(table))]
-    cells = table.texts(table.codes[:, roles["time"]])
-    numbers, clock = read_times(cells, places, period, decimal, notes)
-    if np.isnan(numbers).any():
-        raise InputError(f"{places[np.isnan(numbers).argmax()]} has no time.")
-    clock = clock._replace(origin=float(numbers.min()))
-    question_outliers(numbers, clock, numbers.min(), numbers.max())
-    check_spacing(numbers, clock, asked=True)
-    steps = clock.steps(numbers).astype(int)
-    if (broken := steps != clock.steps(numbers, down=True)).any():
-        raise InputError(
-            f"the time on {places[broken.argmax()]} is not a whole number of steps from the "
-            f"first. Give the length of a step with {option('period')}."
-        )
-    if (repeated := np.bincount(steps)[steps] > 1).any():
-        first, second = np.flatnonzero(steps == steps[repeated.argmax()])[:2]
-        raise InputError(f"{places[first]} and {places[second]} are of one step. Keep one row.")
-
-    observed = np.full((steps.max() + 1, len(_SHARES)), np.nan)
-    for curve, role in enumerate(_SHARES):
-        if role in roles:
-            observed[steps, curve] = shares = table.numbers(roles[role], decimal)
-            if (outside := (shares < -_NOISE) | (shares > 1 + _NOISE)).any():
-                raise InputError(
-                    f"{places[outside.argmax()]}: {shares[outside.argmax()]:g} is not a share from "
-                    "0 to 1. Divide counts by the population, and percentages by 100."
-                )
-    if not (observed[:-1, :2] > 0).any():
-        raise InputError("no share is above 0 before the last time, so there is nothing to fit.")
-    _question_shape(observed)
-    return observed, clock
-
-
-def _question_shape(observed: np.ndarray) -> None:
-    """New adopters, present users and holders of one contagion alone are easily given instead."""
-    highest = np.fmax.accumulate(observed)
-    falls = highest - observed > _LARGEST_FALL * highest[-1]
-    exceeds = observed[:, 2:] - observed[:, :2] > _LARGEST_FALL * highest[-1, 2]
-    faults = [f"{_SHARES[n]} falls" for n in np.flatnonzero(falls.any(axis=0))]
-    faults += [f"share_both exceeds {_SHARES[n]}" for n in np.flatnonzero(exceeds.any(axis=0))]
-    if faults:
-        warnings.warn(
-            f"{' and '.join(faults)}, which no curve of the model does. Each must be the share "
-            "that has ever adopted, holders of both included. Add up new adoptions with cumsum.",
-            ResultWarning,
-            stacklevel=4,
-        )

@@ -6,10 +6,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from analysis.fitting.adoption_tables import Codes, read_records
-from analysis.fitting.assembling import Window, in_steps, known_network, on_network
-from analysis.fitting.clock import Period, Time
-from analysis.fitting.columns import Columns, Dialect, Source, opened
+from analysis.fitting.cascades import Cascades
 from analysis.fitting.estimating import estimated
 from analysis.fitting.fitted import Fit
 from analysis.fitting.posterior import Effort
@@ -17,6 +14,7 @@ from analysis.fitting.spaces import Names
 from codiffusion import checks
 from codiffusion.model.parameters import Model
 from codiffusion.networks.topology import Network
+from codiffusion.readers.events import Codes, Columns, Dialect, Period, Source, Time, read_events
 from codiffusion.seeds import Seed, checked_seed
 from codiffusion.threads import checked_workers
 
@@ -33,8 +31,10 @@ def fit(
     entry_a: Time | None = None,
     entry_b: Time | None = None,
     period: Period | None = None,
+    time_format: str | None = None,
     columns: Columns | None = None,
     contagions: str | Iterable[object] | None = None,
+    adopted: Codes = None,
     never: Codes = None,
     unknown: Codes = None,
     unlisted: str | None = None,
@@ -63,8 +63,10 @@ def fit(
     adoptions : path or pandas.DataFrame
         The columns ``node`` and ``adopted_a``, and optionally ``adopted_b``, ``dormant`` and
         ``run``, as `history` gives them. Or a row for each adoption, with ``node``, ``time`` and
-        optionally ``contagion``. Times are steps, years or dates. An empty cell, NA and Inf mean
-        never.
+        optionally ``contagion``. Or a ``time`` with an ``event`` flag, in one row for each person
+        or for each person and period. Or a 0/1 panel, long or wide. A column ``end`` gives each
+        person's own end of observation. Times are steps, years, dates or durations. An empty cell,
+        NA and Inf mean never. The manual's page on adoption data shows each layout.
     network : Multiplex or Topology
         The network on which they adopted, so not a random recipe. Nodes that only the table has
         count as people without ties.
@@ -82,13 +84,21 @@ def fit(
     entry_a, entry_b : number or date, optional
         The arrival of a contagion that came after the start. It has no pull until then, and
         those who hold it then are taken as given.
-    period : number or {"day", "week", "month", "quarter", "year"}, optional
-        The length of one step. By default 1, or for dates the unit that their spacing shows.
+    period : number, str or pandas.Timedelta, optional
+        The length of one step: a number in the times' own unit (days, for dates), or such as
+        "month", "2 weeks" or "6h". By default 1, or for dates the unit that their spacing shows.
+    time_format : str, optional
+        How the times are written, where that is in doubt: "number", "year-month", "year-week",
+        "year-quarter", "school-year", "excel", "day-first", "month-first", or a pattern such as
+        "%d/%m/%y".
     columns : dict or str, optional
         The column, by name or by number from 1, for any of the roles above:
-        ``"node=id,adopted_a=toa"``. ``"adopted_b="`` leaves B out.
+        ``"node=id,adopted_a=toa"``. ``"adopted_b="`` leaves B out, and ``"event="`` says that no
+        column is a flag. For a panel: ``"time=wave,adopted_a=tobacco,adopted_b=cannabis"``.
     contagions : str or pair of str, optional
         Which entries of the column ``contagion`` are A and B.
+    adopted : number, str or list of them, optional
+        The values of an event flag that mean adopted, if they are not 1, True or yes.
     never, unknown : number, str or list of them, optional
         Codes that stand in place of a time. A node with an unknown time is left out with its
         ties, and counted.
@@ -145,26 +155,28 @@ def fit(
         checked_workers(workers),
         checks.boolean("progress", progress),
     )
-    seed, notes = checked_seed(seed), list[str]()
-    if unlisted is not None:
-        checks.one_of("unlisted", unlisted, ("never", "unknown"))
-    dialect = Dialect(encoding, delimiter, decimal, sheet, header)
-    with opened("adoptions", adoptions, dialect, notes) as table:
-        records = read_records(
-            table,
-            notes,
-            columns=columns,
-            contagions=contagions,
-            never=never,
-            unknown=unknown,
-            period=period,
-            decimal=decimal,
-        )
-        adopted = np.flatnonzero(np.isfinite(records.times[..., :2]).any(axis=(0, 1))).tolist()
-        network = known_network(network, adopted or [0])
-        network, times = on_network(records, network, unlisted, notes)
-        window = Window(start, end, entry_a, entry_b)
-        cascades, clock = in_steps(
-            records, network, times, window, period is not None, model.adoption, notes
-        )
-    return Fit(estimated(cascades, clock, model, free, fixed, effort, seed, notes))
+    seed = checked_seed(seed)
+    events = read_events(
+        adoptions,
+        network,
+        exclusive=model.adoption == "exclusive",
+        start=start,
+        end=end,
+        entry_a=entry_a,
+        entry_b=entry_b,
+        period=period,
+        time_format=time_format,
+        columns=columns,
+        contagions=contagions,
+        adopted=adopted,
+        never=never,
+        unknown=unknown,
+        unlisted=unlisted,
+        dialect=Dialect(encoding, delimiter, decimal, sheet, header),
+    )
+    times = np.full((len(events.given), events.network.size, 3), events.steps + 1)
+    times[events.cascade, events.node] = events.times
+    cascades = Cascades(
+        events.network, times, events.given, events.steps, events.dormancy_seen, model.adoption
+    )
+    return Fit(estimated(cascades, events.calendar, model, free, fixed, effort, seed, events.notes))

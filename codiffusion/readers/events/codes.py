@@ -10,9 +10,9 @@ from typing import TypeAlias
 
 import numpy as np
 
-from analysis.fitting.clock import Clock, Period, read_times
 from codiffusion import checks
 from codiffusion.errors import InputError
+from codiffusion.readers.events.calendar import Calendar, Period, read_times
 from codiffusion.readers.phrasing import listed, option
 from codiffusion.readers.tables import Table
 from codiffusion.readers.tables.numerals import is_missing
@@ -29,7 +29,7 @@ def coded_times(
     period: Period | None,
     decimal: str | None,
     notes: list[str],
-) -> tuple[np.ndarray, Clock]:
+) -> tuple[np.ndarray, Calendar]:
     """The numbers of these (row, event) cells: infinite for never or for -1, NaN for unknown."""
     used, first, inverse = np.unique(cells, return_index=True, return_inverse=True)
     texts = ["" if code < 0 else str(table.words[code]) for code in used.tolist()]

@@ -8,12 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.fitting.clock import Clock, Period
-from analysis.fitting.codes import Codes, coded_times
-from analysis.fitting.columns import Columns, advice, asked_columns, note_columns, with_recognised
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.networks.edges import counted
+from codiffusion.readers.events.calendar import Calendar, Period
+from codiffusion.readers.events.codes import Codes, coded_times
+from codiffusion.readers.events.columns import (
+    Columns,
+    advice,
+    asked_columns,
+    note_columns,
+    with_recognised,
+)
 from codiffusion.readers.phrasing import listed, option
 from codiffusion.readers.tables import Table, headers
 from codiffusion.readers.tables.decoding import key
@@ -44,7 +50,7 @@ class Records(NamedTuple):
     has_row: np.ndarray  # (run, label)
     lists_everyone: bool  # whether some row is of a person who adopted nothing
     dormancy_seen: bool
-    clock: Clock
+    clock: Calendar
 
 
 def read_records(

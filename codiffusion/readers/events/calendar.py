@@ -33,7 +33,7 @@ _YEAR_OR_MONTH = re.compile(r"\d{4}(-\d\d?)?")
 _HAS_YEAR = re.compile(r"(?<!\d)\d{4}(?!\d)")
 
 
-class Clock(NamedTuple):
+class Calendar(NamedTuple):
     """Times are numbers. A date's number counts calendar units from 1970."""
 
     unit: str  # one of UNITS, or empty for plain numbers
@@ -91,7 +91,7 @@ def read_times(
     period: Period | None,
     decimal: str | None,
     notes: list[str],
-) -> tuple[np.ndarray, Clock]:
+) -> tuple[np.ndarray, Calendar]:
     """The numbers of these cells, which are all numbers or all dates."""
     if isinstance(period, str) and period not in UNITS:
         if not numerals.is_number(period):
@@ -110,15 +110,15 @@ def read_times(
             numbers = numerals.parse(cells, places.__getitem__, decimal=decimal)
         except InputError as error:
             raise InputError(f"{error} {_codes_advice()}") from None
-        return numbers, Clock("", period or 1.0)
+        return numbers, Calendar("", period or 1.0)
     dates = _dates(cells, places)
     unit = period if isinstance(period, str) else "day" if period else _finest_unit(dates)
     if period is None:
         notes.append(f"dates counted in {unit}s; see {option('period')}")
-    return _ordinals(dates, unit), Clock(unit, period if isinstance(period, Real) else 1.0)
+    return _ordinals(dates, unit), Calendar(unit, period if isinstance(period, Real) else 1.0)
 
 
-def check_spacing(numbers: np.ndarray, clock: Clock, asked: bool) -> None:
+def check_spacing(numbers: np.ndarray, clock: Calendar, asked: bool) -> None:
     """Unless a period was asked for, the times must be whole steps apart."""
     steps = np.unique((numbers - clock.origin) / clock.period)
     if np.ptp(np.append(steps, 0)) > MOST_STEPS:
@@ -145,7 +145,7 @@ def check_spacing(numbers: np.ndarray, clock: Clock, asked: bool) -> None:
 
 
 def question_outliers(
-    numbers: np.ndarray, clock: Clock, start: float | None, end: float | None
+    numbers: np.ndarray, clock: Calendar, start: float | None, end: float | None
 ) -> None:
     """Ask about times far from the rest, unless `start` or `end` shows that they are meant."""
     distinct = np.unique(numbers)

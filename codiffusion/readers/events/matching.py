@@ -11,14 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.fitting.adoption_tables import Records
-from analysis.fitting.cascades import Cascades
-from analysis.fitting.clock import Clock, Time, check_spacing, question_outliers
 from codiffusion.errors import InputError, ResultWarning
 from codiffusion.networks.edges import counted
 from codiffusion.networks.layers import Graph
 from codiffusion.networks.multiplex import Multiplex
 from codiffusion.networks.topology import Network, checked_network, layers_of
+from codiffusion.readers.events.calendar import Calendar, Time, check_spacing, question_outliers
+from codiffusion.readers.events.layouts import Records
 from codiffusion.readers.phrasing import listed, option
 
 
@@ -109,7 +108,7 @@ def in_steps(
     period_asked: bool,
     adoption: str,
     notes: list[str],
-) -> tuple[Cascades, Clock]:
+) -> tuple[np.ndarray, np.ndarray, int, Calendar]:
     """Without a `start`, each cascade starts at its own first adoption."""
     clock, seen = records.clock, times[np.isfinite(times)]
     start, end, *entries = (
@@ -149,13 +148,12 @@ def in_steps(
                 f"{letter.upper()} is first adopted at {clock.of_step(first)}, but taken to be "
                 f"on offer from the start; see {option(f'entry_{letter}')}"
             )
-    cascades = Cascades(network, stepped, given, steps, records.dormancy_seen, adoption)
-    if not cascades.counted.any():
+    if not ((stepped[..., :2] > given[:, None]) & (stepped[..., :2] <= steps)).any():
         raise InputError(
             f"nobody adopts after the start, {clock.of_step(0)}, so there is nothing to fit. "
             f"See {option('start')} and {option('end')}."
         )
-    return cascades, clock
+    return stepped, given, steps, clock
 
 
 def _positions(labels: list[Hashable], nodes: Sequence[Hashable], notes: list[str]) -> np.ndarray:
@@ -192,7 +190,7 @@ def _resized(layer: Graph, kept: np.ndarray) -> Graph:
     )
 
 
-def _question_last_time(adopted: np.ndarray, clock: Clock, end: float | None) -> None:
+def _question_last_time(adopted: np.ndarray, clock: Calendar, end: float | None) -> None:
     """Surveys often write the time after the last for never."""
     for letter, times in zip("AB", adopted.reshape(-1, 2).T, strict=True):
         distinct, counts = np.unique(times, return_counts=True)
