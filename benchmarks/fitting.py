@@ -20,7 +20,7 @@ import pandas as pd
 import analysis
 import meanfield
 from analysis.fitting.cascades import Cascades
-from analysis.fitting.evidence import SIGNIFICANCE, evidence, survives
+from analysis.fitting.hypothesis_tests.contagion import SIGNIFICANCE, evidence, survives
 from codiffusion import Model, Multiplex, ResultWarning, Topology
 from stochastic import simulate
 

@@ -6,14 +6,25 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.fitting import wording
-from analysis.fitting.climbing import Peak, highest, off_the_edge
-from analysis.fitting.compiled.coordinates import EPSILON, HIGHEST, LOWEST, NAMES, TAU, K, Space
 from analysis.fitting.compiled.mean_field_curves import Equations, solve
 from analysis.fitting.curve_errors import curve_errors
-from analysis.fitting.fitted import common_dataset, profile_variables
-from analysis.fitting.profiles import profiled
-from analysis.fitting.spaces import Names, chosen_space, starting_points, values_at
+from analysis.fitting.datasets import common_dataset, profile_variables
+from analysis.fitting.optimize import Maximum, best_of, interior
+from analysis.fitting.parameters import (
+    EPSILON,
+    HIGHEST,
+    LOWEST,
+    NAMES,
+    TAU,
+    K,
+    Names,
+    Space,
+    chosen_space,
+    starting_points,
+    values_at,
+)
+from analysis.fitting.profile import profile_intervals
+from analysis.fitting.report import wording
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
 from codiffusion.model.states import CONTAGIONS, CURVES, HOLDS
@@ -73,11 +84,11 @@ class CurveProblem:
         )
         return (found[1:] - found[0]).T / steps[free]
 
-    def climb(self, space: Space, start: np.ndarray) -> Peak:
+    def climb(self, space: Space, start: np.ndarray) -> Maximum:
         """The height is minus the sum of squares."""
         from scipy.optimize import least_squares
 
-        free, point = self.unknowns(space), off_the_edge(start).clip(_LOWEST, _HIGHEST)
+        free, point = self.unknowns(space), interior(start).clip(_LOWEST, _HIGHEST)
 
         def at(here: np.ndarray) -> np.ndarray:
             point[free] = here
@@ -93,7 +104,7 @@ class CurveProblem:
             gtol=1e-14,
             max_nfev=200,
         )
-        return Peak(-2 * found.cost, at(found.x))
+        return Maximum(-2 * found.cost, at(found.x))
 
     def starts(self, space: Space) -> list[np.ndarray]:
         """Points whose curves rise about as fast as the observed ones."""
@@ -121,15 +132,15 @@ def estimated(
             f"{len(problem.time)} shares are too few for {len(unknowns)} unknowns: the free "
             "parameters and the first shares. Free fewer parameters."
         )
-    peak = highest(problem.climb, space, starts)
+    peak = best_of(problem.climb, space, starts)
     residuals, slopes = (
         problem.residuals(space, peak.point),
-        problem.slopes(space, off_the_edge(peak.point, 1e-2)),
+        problem.slopes(space, interior(peak.point, 1e-2)),
     )
     level = problem.fitted(space, peak.point[:, None])[0]
     errors = curve_errors(problem.curve, level, residuals, slopes)
     variances = [errors.variance(slopes, unknowns == index) for index in np.flatnonzero(space.free)]
-    peak, profiles = profiled(
+    peak, profiles = profile_intervals(
         problem.climb, space, starts, fdtri(1, spare, 0.95) * np.array(variances)
     )
     rates = peak.point[EPSILON : len(NAMES)]
@@ -137,7 +148,7 @@ def estimated(
 
     unaided = Space(np.zeros(len(NAMES), bool), np.array([1, np.inf, np.inf, 0, 0, 0, 0, 0]))
     unaided.free[EPSILON + np.array(problem.present)] = True
-    gain = max(peak.height - highest(problem.climb, unaided, starts[:1]).height, 0)
+    gain = max(peak.height - best_of(problem.climb, unaided, starts[:1]).height, 0)
     contagious = (unknowns < EPSILON) | ((unknowns >= TAU) & (unknowns < len(NAMES)))
     extra = max(int(contagious.sum()), 1)
     ratio = gain / errors.variance(slopes, contagious) / extra

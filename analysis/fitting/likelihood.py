@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from analysis.fitting.cascades import Cascades
-from analysis.fitting.compiled.coordinates import NAMES, TAU
+from analysis.fitting.parameters import NAMES, TAU
 from codiffusion.model.kernel import adoption_chance, pull
 from codiffusion.model.parameters import kernels_of
 

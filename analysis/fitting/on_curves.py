@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from analysis.fitting.fitted import Fit
-from analysis.fitting.spaces import Names
+from analysis.fitting.parameters import Names
+from analysis.fitting.result import Fit
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model

@@ -7,10 +7,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from analysis.fitting.cascades import Cascades
-from analysis.fitting.estimating import estimated
-from analysis.fitting.fitted import Fit
-from analysis.fitting.posterior import Effort
-from analysis.fitting.spaces import Names
+from analysis.fitting.estimation import estimated
+from analysis.fitting.mcmc.posterior import Effort
+from analysis.fitting.parameters import Names
+from analysis.fitting.result import Fit
 from codiffusion import checks
 from codiffusion.model.parameters import Model
 from codiffusion.networks.topology import Network

@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from analysis.fitting.estimating import estimated
-from analysis.fitting.fitted import Fit, cascades_of, clock_of
+from analysis.fitting.datasets import cascades_of, clock_of
+from analysis.fitting.estimation import estimated
+from analysis.fitting.mcmc.posterior import Effort
 from analysis.fitting.on_curves import checked_degrees
-from analysis.fitting.posterior import Effort
+from analysis.fitting.result import Fit
 from codiffusion.model.states import CURVES
 from codiffusion.threads import checked_workers
 

@@ -169,7 +169,7 @@ def fit_curves(
 
 
 def _report(found: "Fit", out: Path | None, plot: Path) -> None:
-    from analysis.fitting.fitted import readable, readable_evidence
+    from analysis.fitting.report.tables import readable, readable_evidence
 
     if found.notes:
         output.say("\n  ".join(["Table:", *found.notes]))

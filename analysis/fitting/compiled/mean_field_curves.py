@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.fitting.compiled.coordinates import ALPHA, EPSILON, TAU, K
+from analysis.fitting.parameters import ALPHA, EPSILON, TAU, K
 from codiffusion._numba.compiling import compiled, inlined, linked
 from codiffusion.model import kernel
 from codiffusion.model.kernel import Kernel

@@ -10,9 +10,9 @@ import pandas as pd
 import pytest
 
 from analysis import fit, history
-from analysis.fitting.compiled.coordinates import NAMES
-from analysis.fitting.fitted import cascades_of
+from analysis.fitting.datasets import cascades_of
 from analysis.fitting.likelihood import Likelihood
+from analysis.fitting.parameters import NAMES
 from codiffusion import Model, Multiplex, Topology
 from stochastic import simulate
 

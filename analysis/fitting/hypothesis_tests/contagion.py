@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.fitting.cascades import Cascades, Spells
-from analysis.fitting.compiled.coordinates import ALPHA, HIGHEST, LOWEST
+from analysis.fitting.parameters import ALPHA, HIGHEST, LOWEST
 from codiffusion.model.kernel import Kernel, adoption_chance, pull
 
 RIVALS = ("constant", "by period", "any exposure", "by group")

@@ -6,21 +6,18 @@ import html
 import textwrap
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.fitting.cascades import Cascades
-from analysis.fitting.compiled.coordinates import ALPHA, EPSILON, TAU, Space
-from analysis.fitting.evidence import Evidence
-from analysis.fitting.profiles import Profile
-from analysis.fitting.spaces import free_names, model_at
+from analysis.fitting.datasets import cascades_of
+from analysis.fitting.hypothesis_tests.contagion import Evidence
+from analysis.fitting.report.tables import readable
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
 from codiffusion.networks.multiplex import Multiplex
-from codiffusion.readers.events import Calendar
-from codiffusion.results.attributes import model_from, network_from, result_attributes
+from codiffusion.results.attributes import model_from
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -28,7 +25,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 KINDS = ("fit", "curve fit")
-_WIDEST_ALPHA, _WIDEST_TAU, _WIDEST_K = 3, 0.5, 20  # of an interval; for K as a ratio
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -124,7 +120,7 @@ class Fit:
         -------
         numpy.ndarray of matplotlib.axes.Axes
         """
-        from analysis.fitting.fit_picture import draw
+        from analysis.fitting.report.picture import draw
 
         return draw(self.dataset, ax)
 
@@ -140,85 +136,3 @@ class Fit:
     def _paragraphs(self) -> list[str]:
         notes = [f"The table: {'; '.join(self.notes)}."] if self.notes else []
         return [*self.verdict.split("\n\n"), *notes]
-
-
-def readable(table: pd.DataFrame) -> pd.DataFrame:
-    """A fit's table as text."""
-    shown = table.reset_index()[["parameter"]]
-    shown["estimate"] = ["not identified" if x != x else f"{x:.4g}" for x in table["estimate"]]
-    shown["95% interval"] = [
-        f"{low:.3g} to {'infinity' if high == np.inf else f'{high:.3g}'}"
-        for low, high in zip(table["low"], table["high"], strict=True)
-    ]
-    if "r_hat" in table:
-        shown["effective samples"] = [f"{size:,.0f}" for size in table["effective_samples"]]
-        shown["R-hat"] = [f"{r_hat:.3f}" for r_hat in table["r_hat"]]
-    return shown
-
-
-def readable_evidence(evidence: pd.DataFrame) -> pd.DataFrame:
-    """The tests of a fit on a network as text."""
-    shown = evidence.index.to_frame(index=False)
-    for title, name, form in (
-        ("log-likelihood of rival", "without_contagion", ".1f"),
-        ("with contagion", "with_contagion", ".1f"),
-        ("at alpha", "alpha_with_contagion", ".2f"),
-        ("p-value", "p_value", ".2g"),
-    ):
-        shown[title] = ["-" if x != x else f"{x:{form}}" for x in evidence[name]]
-    return shown
-
-
-def common_dataset(
-    kind: str,
-    model: Model,
-    space: Space,
-    point: np.ndarray,
-    ends: np.ndarray,
-    clock: Calendar,
-) -> xr.Dataset:
-    """The estimates with their intervals, and the attributes that every fit has."""
-    import xarray as xr
-
-    index, (low, high) = np.flatnonzero(space.free), ends
-    is_open = np.select(
-        [index == ALPHA, index < EPSILON, index < TAU],
-        [high - low > _WIDEST_ALPHA, high > _WIDEST_K * low, np.isinf(high)],
-        high - low > _WIDEST_TAU,
-    )
-    fitted = model_at(model, space, point)
-    names = free_names(space)
-    columns = {
-        "estimate": np.where(is_open, np.nan, [getattr(fitted, name) for name in names]),
-        "low": low,
-        "high": high,
-        "identified": ~is_open,
-    }
-    return xr.Dataset(
-        {name: ("parameter", values) for name, values in columns.items()},
-        {"parameter": np.array(names, str)},
-        result_attributes(kind, fitted) | {f"time_{n}": v for n, v in clock._asdict().items()},
-    )
-
-
-def profile_variables(profiles: Sequence[Profile]) -> dict[str, Any]:
-    values, drops = np.array([each[2:] for each in profiles] or np.empty((0, 2, 0))).swapaxes(0, 1)
-    dimensions = ("parameter", "point")
-    return {"profile_value": (dimensions, values), "profile_drop": (dimensions, drops)}
-
-
-def clock_of(dataset: xr.Dataset) -> Calendar:
-    return Calendar(*(dataset.attrs[f"time_{name}"] for name in Calendar._fields))
-
-
-def cascades_of(dataset: xr.Dataset) -> Cascades:
-    attributes, network = dataset.attrs, network_from(dataset.attrs)
-    assert isinstance(network, Multiplex)
-    return Cascades(
-        network,
-        dataset["step"].values.astype(np.int64),
-        dataset["given_until"].values,
-        attributes["steps"],
-        attributes["dormancy"] == "seen",
-        attributes["adoption"],
-    )

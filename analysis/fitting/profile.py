@@ -12,9 +12,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.fitting.climbing import Climb, Peak, highest
-from analysis.fitting.compiled.coordinates import ALPHA, EPSILON, HIGHEST, LOWEST, TAU, Space
-from analysis.fitting.spaces import holding, values_at
+from analysis.fitting.optimize import Maximum, Search, best_of
+from analysis.fitting.parameters import (
+    ALPHA,
+    EPSILON,
+    HIGHEST,
+    LOWEST,
+    TAU,
+    Space,
+    holding,
+    values_at,
+)
 
 CUT = 1.920729410347062
 """Half the 95% point of chi-squared with one degree of freedom."""
@@ -33,14 +41,14 @@ class Profile(NamedTuple):
     drops: np.ndarray  # below the maximum, scaled so that the interval ends at CUT
 
 
-def profiled(
-    climb: Climb, space: Space, starts: Sequence[np.ndarray], cuts: np.ndarray | float = CUT
-) -> tuple[Peak, list[Profile]]:
+def profile_intervals(
+    climb: Search, space: Space, starts: Sequence[np.ndarray], cuts: np.ndarray | float = CUT
+) -> tuple[Maximum, list[Profile]]:
     """The maximum, and each free parameter's profile. Its interval ends a cut below the maximum."""
-    peak, free = highest(climb, space, starts), np.flatnonzero(space.free)
+    peak, free = best_of(climb, space, starts), np.flatnonzero(space.free)
     cuts = np.broadcast_to(cuts, free.shape)
     pairs = zip(free.tolist(), cuts.tolist(), strict=True)
-    walks = [_Walk(climb, space, index, cut, peak, starts) for index, cut in pairs]
+    walks = [_ProfileSearch(climb, space, index, cut, peak, starts) for index, cut in pairs]
     for _ in range(_MOST_ROUNDS):
         ends = [walk.ends(peak) for walk in walks]
         # A search can miss a ridge that another parameter's walk has found, so they share.
@@ -48,23 +56,23 @@ def profiled(
         best = max([peak, *met], key=lambda found: found.height)
         is_higher = best.height > peak.height + 0.005 * cuts.min(initial=np.inf)
         if is_higher:
-            peak = max(best, highest(climb, space, [best.point]), key=lambda found: found.height)
+            peak = max(best, best_of(climb, space, [best.point]), key=lambda found: found.height)
         widened = [walk.learn(peak, met, end) for walk, end in zip(walks, ends, strict=True)]
         if not (is_higher or any(widened)):
             break
     return peak, [walk.profile(peak) for walk in walks]
 
 
-class _Walk:
+class _ProfileSearch:
     """One parameter's profile, along an axis that is alpha, log K, or the root of a rate."""
 
     def __init__(
         self,
-        climb: Climb,
+        climb: Search,
         space: Space,
         index: int,
         cut: float,
-        peak: Peak,
+        peak: Maximum,
         starts: Sequence[np.ndarray],
     ) -> None:
         self.climb, self.space, self.index, self.starts = climb, space, index, starts
@@ -90,13 +98,13 @@ class _Walk:
         self.searched_thoroughly.add(x)
         return self.search(x, starts)
 
-    def ends(self, peak: Peak) -> tuple[float, float]:
+    def ends(self, peak: Maximum) -> tuple[float, float]:
         """Infinite where the profile is still above the cut at the limit of the search."""
         limits = (LOWEST[self.index], HIGHEST[self.index])
         low, high = (-_LOG_K_LIMIT, _LOG_K_LIMIT) if self.is_k else limits
         return self.end(peak, low, -1), self.end(peak, high, 1)
 
-    def end(self, peak: Peak, limit: float, sign: int) -> float:
+    def end(self, peak: Maximum, limit: float, sign: int) -> float:
         """Walk out from the last point above the cut, and close in on the first one below it.
 
         A search that stops short would narrow the interval. So a point counts as below the cut
@@ -133,17 +141,17 @@ class _Walk:
                 share = (1 - root(inside)) / (root(outside) - root(inside))
                 return float(inside + share * (outside - inside))
 
-    def met(self) -> list[Peak]:
+    def met(self) -> list[Maximum]:
         """The points that were found, in the coordinates of the whole space."""
         peaks = []
         for x, (height, point) in self.found.items():
             point = point.copy()
             point[self.index] = -x * values_at(self.space, point)[ALPHA] if self.is_k else x
             if LOWEST[self.index] <= point[self.index] <= HIGHEST[self.index]:
-                peaks.append(Peak(height, point))
+                peaks.append(Maximum(height, point))
         return peaks
 
-    def learn(self, top: Peak, met: Sequence[Peak], ends: tuple[float, float]) -> bool:
+    def learn(self, top: Maximum, met: Sequence[Maximum], ends: tuple[float, float]) -> bool:
         """Take the top, and good points from outside the interval. Say if there were any."""
         peaks = [top, *(peak for peak in met if peak.height > top.height - self.cut)]
         places = [self.place(peak.point) for peak in peaks]
@@ -155,7 +163,7 @@ class _Walk:
         self.found |= {places[n]: peaks[n] for n in (*outside, 0)}
         return bool(outside)
 
-    def profile(self, peak: Peak) -> Profile:
+    def profile(self, peak: Maximum) -> Profile:
         low, high = self.ends(peak)
         for end in filter(np.isfinite, (low, high)):  # a point further out, for the picture
             further = np.clip(

@@ -11,8 +11,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from analysis.fitting.fitted import clock_of
-from analysis.fitting.profiles import CUT
+from analysis.fitting.datasets import clock_of
+from analysis.fitting.profile import CUT
 from analysis.intervals import proportion_interval
 from analysis.plots.style import COLOURS, INK, NAMES, despine, label
 from codiffusion import checks

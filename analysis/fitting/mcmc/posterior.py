@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.fitting.compiled.coordinates import (
+from analysis.fitting.parameters import (
     HIGHEST,
     LOWEST,
     NAMES,
@@ -14,9 +14,9 @@ from analysis.fitting.compiled.coordinates import (
     PRIOR_SD,
     TAU,
     Space,
+    values_at,
 )
-from analysis.fitting.profiles import CUT
-from analysis.fitting.spaces import values_at
+from analysis.fitting.profile import CUT
 
 LARGEST_R_HAT = 1.02
 _PRIOR_DRAWS = 20_000

@@ -7,23 +7,22 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from analysis.fitting.compiled.coordinates import EPSILON, HIGHEST, LOWEST, NAMES, Space
 from analysis.fitting.likelihood import Likelihood
-from analysis.fitting.spaces import values_at
+from analysis.fitting.parameters import EPSILON, HIGHEST, LOWEST, NAMES, Space, values_at
 
 
-class Peak(NamedTuple):
+class Maximum(NamedTuple):
     """The best that a search found."""
 
     height: float
     point: np.ndarray
 
 
-Climb: TypeAlias = Callable[[Space, np.ndarray], Peak]
+Search: TypeAlias = Callable[[Space, np.ndarray], Maximum]
 """Searches a space from a point. Coordinates past the model's are nuisances, and always free."""
 
 
-def off_the_edge(point: np.ndarray, by: float = 1e-3) -> np.ndarray:
+def interior(point: np.ndarray, by: float = 1e-3) -> np.ndarray:
     """A start for a search. A square root has no slope at 0, so a search could not leave it."""
     point = point.copy()
     rates = point[EPSILON : len(NAMES)]
@@ -32,11 +31,11 @@ def off_the_edge(point: np.ndarray, by: float = 1e-3) -> np.ndarray:
     return point
 
 
-def climber(likelihood: Likelihood) -> Climb:
+def search_of(likelihood: Likelihood) -> Search:
     from scipy.optimize import minimize
 
-    def climb(space: Space, start: np.ndarray) -> Peak:
-        free, point = np.flatnonzero(space.free), off_the_edge(start)
+    def climb(space: Space, start: np.ndarray) -> Maximum:
+        free, point = np.flatnonzero(space.free), interior(start)
         low, high = LOWEST[free], HIGHEST[free]
 
         def heights(columns: np.ndarray) -> np.ndarray:
@@ -53,7 +52,7 @@ def climber(likelihood: Likelihood) -> Climb:
         here, probe = point[free, None], 5e-4 * np.eye(len(free))
         around = heights(np.hstack([here, here + probe, here - probe]))
         if not len(free):
-            return Peak(around[0], point)
+            return Maximum(around[0], point)
         curvature = np.abs(around[1:].reshape(2, -1).sum(axis=0) - 2 * around[0]) / 5e-4**2
         scale = 1 / np.sqrt(curvature.clip(1, 1e9))
         found = minimize(
@@ -65,12 +64,12 @@ def climber(likelihood: Likelihood) -> Climb:
             options={"ftol": 1e-12, "gtol": 1e-4, "maxcor": 20},
         )
         point[free] = (found.x * scale).clip(low, high)
-        return Peak(-found.fun, point)
+        return Maximum(-found.fun, point)
 
     return climb
 
 
-def highest(climb: Climb, space: Space, starts: Sequence[np.ndarray]) -> Peak:
+def best_of(climb: Search, space: Space, starts: Sequence[np.ndarray]) -> Maximum:
     """The best of several searches, searched once more with fresh curvature."""
     best = max((climb(space, start) for start in starts), key=lambda peak: peak.height)
     return max(best, climb(space, best.point), key=lambda peak: peak.height)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from analysis.fitting.compiled.coordinates import TAU
+from analysis.fitting.parameters import TAU
 from codiffusion._numba.compiling import inlined, linked
 
 CERTAIN = 700.0  # the hazard of a tau of 1

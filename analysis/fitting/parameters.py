@@ -1,21 +1,67 @@
-"""Which parameters are free, and the way between a model and a point of their space."""
+"""Which parameters are free, the coordinates in which they are searched, and their priors.
+
+K and alpha are nearly confounded, so a free K is replaced by the logarithm of the pull at density
+1, which is ``-alpha log K``. Epsilons and taus are replaced by their square roots, in which the
+error of a small rate hardly depends on the rate. A point may have more coordinates than `NAMES`,
+such as the effects of covariates. Those are always free.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from analysis.fitting.compiled.coordinates import ALPHA, NAMES, Space, fill_values
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import PARAMETERS, Model
 
 Names: TypeAlias = str | Iterable[str]
 
+NAMES = ("alpha", "k_a", "k_b", "epsilon_a", "epsilon_b", "tau_a", "tau_b", "tau_ab")
+ALPHA, K, EPSILON, TAU = 0, 1, 3, 5
+"""Where each kind begins in `NAMES`."""
+
+TAUS, RATES = slice(TAU, TAU + 3), slice(EPSILON, TAU + 3)
+"""The taus, and all whose coordinate is a square root."""
+
+USUAL = NAMES[: TAU + 2]
+"""Those that are free unless the user says otherwise."""
+
+LOWEST = np.array([0.05, -30, -30, 1e-7, 1e-7, 1e-7, 1e-7, 1e-7])
+HIGHEST = np.array([10, 15, 15, 30, 30, 1 - 1e-12, 1 - 1e-12, 1 - 1e-12])
+
+# Each prior is a normal distribution cut off at those limits.
+PRIOR_MEAN = np.array([0, np.log(0.1), np.log(0.1), 0, 0, 0, 0, 0])
+PRIOR_SD = np.array([2, 3, 3, 1, 1, np.inf, np.inf, np.inf])
+
 _SMALLEST_ALPHA = 0.05  # below it a modest pull needs a K that no float can hold
+
+
+class Space(NamedTuple):
+    """The parameters that are free, and the values of the others."""
+
+    free: np.ndarray
+    held: np.ndarray  # NaN for a tau_ab that is the mean of the other two
+    lowest: np.ndarray = LOWEST  # the limits of the search, in coordinates
+    highest: np.ndarray = HIGHEST
+
+
+def fill_values(space: Space, point: np.ndarray, values: np.ndarray) -> None:
+    """From coordinates to parameters. It compiles, and in NumPy takes a column for each point."""
+    for index in range(len(NAMES)):
+        if not space.free[index]:
+            values[index] = space.held[index]
+        elif index == ALPHA:
+            values[index] = point[index]
+        elif index < EPSILON:
+            values[index] = np.exp(-point[index] / values[ALPHA])
+        else:
+            values[index] = point[index] ** 2
+    if not space.free[TAU + 2] and space.held[TAU + 2] != space.held[TAU + 2]:
+        values[TAU + 2] = (values[TAU] + values[TAU + 1]) / 2
 
 
 def checked_names(argument: str, names: Names) -> list[str]:
@@ -65,7 +111,7 @@ def holding(space: Space, index: int, value: float) -> Space:
     """The space in which one more parameter is fixed."""
     free, held = space.free.copy(), space.held.copy()
     free[index], held[index] = False, value
-    return Space(free, held)
+    return space._replace(free=free, held=held)
 
 
 def values_at(space: Space, point: np.ndarray) -> np.ndarray:

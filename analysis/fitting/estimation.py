@@ -7,17 +7,26 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analysis.fitting import wording
 from analysis.fitting.cascades import Cascades
-from analysis.fitting.climbing import climber, highest
-from analysis.fitting.compiled.coordinates import EPSILON, NAMES, TAU, Space
-from analysis.fitting.evidence import RIVALS, Evidence, evidence
-from analysis.fitting.fitted import common_dataset, profile_variables
+from analysis.fitting.datasets import common_dataset, profile_variables
+from analysis.fitting.hypothesis_tests.contagion import RIVALS, Evidence, evidence
 from analysis.fitting.likelihood import Likelihood
-from analysis.fitting.posterior import Effort, credible_intervals, diagnostics, shortfall
+from analysis.fitting.mcmc.posterior import Effort, credible_intervals, diagnostics, shortfall
+from analysis.fitting.optimize import best_of, search_of
+from analysis.fitting.parameters import (
+    EPSILON,
+    NAMES,
+    TAU,
+    Names,
+    Space,
+    chosen_space,
+    model_at,
+    starting_points,
+    values_at,
+)
 from analysis.fitting.predictions import predictions
-from analysis.fitting.profiles import profiled
-from analysis.fitting.spaces import Names, chosen_space, model_at, starting_points, values_at
+from analysis.fitting.profile import profile_intervals
+from analysis.fitting.report import wording
 from codiffusion.errors import InputError, ResultWarning
 from codiffusion.model.kernel import is_spontaneous
 from codiffusion.model.parameters import Model, kernels_of
@@ -48,16 +57,16 @@ def estimated(
     usual = [name for name in NAMES[:-1] if name not in needless]
     space = chosen_space(model, free, fixed, usual, cascades.present)
     _check_possible(cascades, likelihood, model, space)
-    climb, starts = climber(likelihood), starting_points(space, likelihood.typical_density())
+    climb, starts = search_of(likelihood), starting_points(space, likelihood.typical_density())
 
     taus = [TAU + index for index in cascades.present] + [TAU + 2] * (len(cascades.present) > 1)
     if cascades.dormancy_seen or not (space.free | (space.held > 0))[taus].any():
-        peak, profiles = profiled(climb, space, starts)
+        peak, profiles = profile_intervals(climb, space, starts)
         point, ends = peak.point, np.reshape([each[:2] for each in profiles], (-1, 2)).T
         variables = profile_variables(profiles)
         attributes = {"method": "maximum likelihood", "log_likelihood": float(peak.height)}
     else:
-        from analysis.fitting.tuning import sample
+        from analysis.fitting.mcmc.sampling import sample
 
         if not space.free.any():
             raise InputError(
@@ -66,7 +75,7 @@ def estimated(
             )
         never_dormant = Space(space.free & (np.arange(len(NAMES)) < TAU), space.held.copy())
         never_dormant.held[TAU:] = 0
-        start = highest(climb, never_dormant, starts).point
+        start = best_of(climb, never_dormant, starts).point
         start = min([start, starts[0]], key=lambda each: np.abs(each - starts[0]).max() > 3)
         points = sample(cascades, space, start, effort, seed)
         point, ends = np.median(points, axis=(1, 2)), credible_intervals(space, points)

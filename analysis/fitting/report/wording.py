@@ -5,9 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from analysis.fitting.evidence import FEWEST_ADOPTIONS, SIGNIFICANCE, survives
-from analysis.fitting.fitted import clock_of
-from analysis.fitting.posterior import LARGEST_R_HAT
+from analysis.fitting.datasets import clock_of
+from analysis.fitting.hypothesis_tests.contagion import FEWEST_ADOPTIONS, SIGNIFICANCE, survives
+from analysis.fitting.mcmc.posterior import LARGEST_R_HAT
 from codiffusion.networks.edges import counted
 
 if TYPE_CHECKING:

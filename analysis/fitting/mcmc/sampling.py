@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.fitting.cascades import Cascades
-from analysis.fitting.compiled.chain import advance
-from analysis.fitting.compiled.coordinates import EPSILON, HIGHEST, LOWEST, NAMES, TAU, Space
-from analysis.fitting.compiled.counts import DENSITY, OPEN, TOOK, UNIT, Chain, Layout
-from analysis.fitting.posterior import Effort, diagnostics, shortfall
+from analysis.fitting.mcmc.chain import advance
+from analysis.fitting.mcmc.person_steps import DENSITY, OPEN, TOOK, UNIT, Chain, Layout
+from analysis.fitting.mcmc.posterior import Effort, diagnostics, shortfall
+from analysis.fitting.parameters import EPSILON, HIGHEST, LOWEST, NAMES, TAU, Space
 from codiffusion import limits
 from codiffusion.errors import InputError
 from codiffusion.progress import progress_bar

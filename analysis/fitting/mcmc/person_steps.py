@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.fitting.compiled.coordinates import ALPHA, EPSILON, K
+from analysis.fitting.parameters import ALPHA, EPSILON, K
 from codiffusion._numba.compiling import inlined, linked
 from codiffusion.model import kernel
 from codiffusion.model.kernel import Kernel

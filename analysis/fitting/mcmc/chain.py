@@ -10,16 +10,17 @@ import math
 
 import numpy as np
 
-from analysis.fitting.compiled import coordinates
-from analysis.fitting.compiled.coordinates import (
-    HIGHEST,
-    LOWEST,
-    PRIOR_MEAN,
-    PRIOR_SD,
-    TAU,
-    Space,
+from analysis.fitting import parameters
+from analysis.fitting.mcmc.lifetimes import (
+    CERTAIN,
+    count_draws,
+    hazard_of,
+    hazard_spent,
+    hazard_survived,
+    last_step,
+    log_chance_of_draws,
 )
-from analysis.fitting.compiled.counts import (
+from analysis.fitting.mcmc.person_steps import (
     IMPOSSIBLE,
     MEMO,
     Chain,
@@ -29,18 +30,17 @@ from analysis.fitting.compiled.counts import (
     gain_of_change,
     log_likelihood,
 )
-from analysis.fitting.compiled.lifetimes import (
-    CERTAIN,
-    count_draws,
-    hazard_of,
-    hazard_spent,
-    hazard_survived,
-    last_step,
-    log_chance_of_draws,
+from analysis.fitting.parameters import (
+    HIGHEST,
+    LOWEST,
+    PRIOR_MEAN,
+    PRIOR_SD,
+    TAU,
+    Space,
 )
 from codiffusion._numba.compiling import compiled, inlined
 
-_fill_values = inlined(coordinates.fill_values)
+_fill_values = inlined(parameters.fill_values)
 
 
 @compiled

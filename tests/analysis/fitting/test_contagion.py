@@ -9,7 +9,7 @@ from scipy.stats import binom
 
 from analysis import fit
 from analysis.fitting.cascades import Cascades
-from analysis.fitting.evidence import SIGNIFICANCE, evidence, groups, survives
+from analysis.fitting.hypothesis_tests.contagion import SIGNIFICANCE, evidence, groups, survives
 from codiffusion import Multiplex
 
 STEPS = 8

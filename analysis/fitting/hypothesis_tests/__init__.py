@@ -1,0 +1,1 @@
+"""Likelihood-ratio tests: of contagion, and of an interaction between the contagions."""

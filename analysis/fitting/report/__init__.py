@@ -1,0 +1,1 @@
+"""A fit in words, in tables and in a picture."""
