@@ -164,8 +164,8 @@ def findings(seeds: range) -> None:
         found = []
         for adopted, network in map(make, seeds):
             times = np.column_stack([adopted, np.full(len(adopted), len(steps) + 1)])[None]
-            cascades = Cascades(
-                network, times, np.zeros((1, 2), int), len(steps), False, "inclusive"
+            cascades = Cascades.of_everyone(
+                network, times, np.zeros((1, 2), int), len(steps), False
             )
             p_values = evidence(cascades)[-1]
             passed = np.column_stack([p_values[:, :2] < SIGNIFICANCE, survives(p_values)])

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from analysis.fitting.cascades import Cascades
-from analysis.fitting.datasets import common_dataset, profile_variables
+from analysis.fitting.datasets import common_dataset, profile_variables, with_cascades
 from analysis.fitting.hypothesis_tests.contagion import RIVALS, Evidence, evidence
 from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.mcmc.posterior import Effort, credible_intervals, diagnostics, shortfall
@@ -30,11 +30,9 @@ from analysis.fitting.report import wording
 from codiffusion.errors import InputError, ResultWarning
 from codiffusion.model.kernel import is_spontaneous
 from codiffusion.model.parameters import Model, kernels_of
-from codiffusion.model.states import CONTAGIONS, EVENTS
+from codiffusion.model.states import CONTAGIONS
 from codiffusion.networks.edges import counted
 from codiffusion.readers.events import Calendar
-from codiffusion.results.attributes import network_attributes
-from codiffusion.results.storage import label_array
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -82,10 +80,9 @@ def estimated(
         variables, attributes = _posterior(space, points, effort)
 
     found = common_dataset("fit", model, space, point, ends, clock)
-    adopted = cascades.times[..., :2] <= cascades.given[:, None]
     counts = {
-        "given": adopted.sum(axis=(0, 1)),
-        "adoptions": cascades.counted.sum(axis=1),
+        "given": cascades.is_given.sum(axis=0),
+        "adoptions": cascades.counted.sum(axis=0),
         "unexposed": unexposed,
     }
     tests = zip(Evidence._fields, evidence(cascades), strict=True)
@@ -93,24 +90,17 @@ def estimated(
         variables
         | {name: ("contagion", values[cascades.present]) for name, values in counts.items()}
         | {name: (("contagion", "rival"), values) for name, values in tests}
-        | {
-            "step": (("run", "node", "event"), cascades.times.astype(np.int32)),
-            "given_until": (("run", "layer"), cascades.given),
-        }
     )
-    found.update(predictions(cascades, model_at(model, space, point), seed, effort.workers))
+    found = with_cascades(found, cascades)
+    predicted = predictions(cascades, model_at(model, space, point), seed, effort.workers)
+    found = found.merge(predicted).assign_attrs(predicted.attrs)
     found = found.assign_coords(
         contagion=[CONTAGIONS[index] for index in cascades.present],
         rival=list(RIVALS),
-        layer=list(CONTAGIONS),
-        event=list(EVENTS),
-        node=label_array(cascades.network.labels),
     )
     found = found.assign_coords({d: np.arange(n) for d, n in found.sizes.items() if d not in found})
-    found.attrs |= network_attributes(cascades.network) | attributes
+    found.attrs |= attributes
     found.attrs |= {
-        "steps": cascades.steps,
-        "dormancy": "seen" if cascades.dormancy_seen else "unseen",
         "both_at_once": int(likelihood.took.all(axis=0) @ likelihood.counts),
         "seed": seed,
         "notes": "\n".join(notes),
@@ -145,7 +135,7 @@ def _check_possible(cascades: Cascades, likelihood: Likelihood, model: Model, sp
         kernel = kernels_of(model)[index]._replace(alpha=1.0 if space.free[0] else model.alpha)
         if count and not space.free[EPSILON + index] and not is_spontaneous(kernel):
             name, of = NAMES[EPSILON + index], CONTAGIONS[index]
-            late = not (cascades.times[..., index] <= cascades.given[:, index, None]).any()
+            late = not cascades.is_given[:, index].any()
             raise InputError(
                 f"{counted(count, 'adoption')} of {of} had no active neighbour who had adopted "
                 f"it, which is impossible while {name} is fixed at 0. Free {name}: add it to free "

@@ -6,6 +6,7 @@ import numpy as np
 
 from analysis.fitting.cascades import Cascades
 from analysis.fitting.parameters import NAMES, TAU
+from analysis.fitting.spells import spells_of
 from codiffusion.model.kernel import adoption_chance, pull
 from codiffusion.model.parameters import kernels_of
 
@@ -29,11 +30,11 @@ class Likelihood:
     """The data as counts of equal steps, so that its size hardly matters to a search."""
 
     def __init__(self, cascades: Cascades) -> None:
-        spells = cascades.spells()
+        spells = spells_of(cascades, cascades.people())
         fields = np.vstack([spells.density, spells.open, spells.took])
         order = np.lexsort(fields)
         firsts = np.flatnonzero(np.diff(fields[:, order], prepend=-1).any(axis=0))
-        self.counts = np.add.reduceat(spells.length[order], firsts).astype(float)
+        self.counts = np.add.reduceat((spells.length * spells.weight)[order], firsts).astype(float)
         self.density, able, took = fields[:, order[firsts]].reshape(3, 2, -1)
         self.open, self.took = able > 0, took > 0
         draws = np.array(cascades.dormancy_draws()) * cascades.dormancy_seen

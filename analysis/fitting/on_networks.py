@@ -174,9 +174,15 @@ def fit(
         unlisted=unlisted,
         dialect=Dialect(encoding, delimiter, decimal, sheet, header),
     )
-    times = np.full((len(events.given), events.network.size, 3), events.steps + 1)
-    times[events.cascade, events.node] = events.times
     cascades = Cascades(
-        events.network, times, events.given, events.steps, events.dormancy_seen, model.adoption
+        {0: events.network},
+        events.cascade,
+        events.node,
+        events.times.astype(np.int64),
+        events.last,
+        events.given,
+        events.steps,
+        events.dormancy_seen,
+        model.adoption,
     )
     return Fit(estimated(cascades, events.calendar, model, free, fixed, effort, seed, events.notes))

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis.fitting.cascades import Cascades
+from analysis.fitting.spells import spells_of
 from codiffusion.errors import ResultWarning
 from codiffusion.model.parameters import Model
 from codiffusion.model.states import CURVES
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
 
 _MOST_RUNS, _FEWEST_RUNS = 100, 20
 _MOST_VALUES = 2_000_000  # people or steps, over all runs
+_MOST_PEOPLE, _MOST_CASCADES = 1_000_000, 200  # that are run again
 _BINS = np.linspace(0, 1, 6) + 1e-9  # the upper ends of classes of density, the first being 0
 
 
@@ -26,6 +28,7 @@ def predictions(cascades: Cascades, model: Model, seed: int, workers: int) -> xr
     """The adopted shares and the hazards, of the data and of runs of the model."""
     import xarray as xr
 
+    cascades = _affordable(cascades, seed)
     runs = _simulated(cascades, model, seed, workers)
     hazards = [_hazards(cascades), np.sum([_hazards(run) for run in runs[:_FEWEST_RUNS]], axis=0)]
     sums = np.array(hazards)[:, cascades.present].transpose(2, 0, 1, 3)
@@ -42,58 +45,81 @@ def predictions(cascades: Cascades, model: Model, seed: int, workers: int) -> xr
             "density": (by_exposure, sums[2] / sums[0].clip(1)),
         },
         {"curve": list(CURVES), "source": ["observed", "simulated"]},
+        {"cascades_shown": len(cascades.given)},
     )
+
+
+def _affordable(cascades: Cascades, seed: int) -> Cascades:
+    """A random sample of the cascades, if they are many. A run takes memory for every node."""
+    count = int(np.clip(_MOST_PEOPLE // cascades.network.size, 1, _MOST_CASCADES))
+    if len(cascades.given) <= count:
+        return cascades
+    chosen = np.random.default_rng(seed).choice(len(cascades.given), count, replace=False)
+    return cascades.only(np.sort(chosen))
 
 
 def _simulated(cascades: Cascades, model: Model, seed: int, workers: int) -> list[Cascades]:
     """Data as the model would give them, from the same first adopters."""
-    size = max(cascades.times[..., 0].size, cascades.steps)
+    size = max(len(cascades.given) * cascades.network.size, cascades.steps)
     runs = int(np.clip(_MOST_VALUES // size, _FEWEST_RUNS, _MOST_RUNS))
-    times, labels = np.empty((runs, *cascades.times.shape), np.int32), cascades.network.labels
-    streams = np.random.SeedSequence(seed).spawn(len(cascades.times))
-    for number, (seen, given) in enumerate(zip(cascades.times, cascades.given, strict=True)):
-        begin = int(given.min())
-        a, b, dormant = (
-            [labels[n] for n in np.flatnonzero(who)] for who in (seen <= [*given, begin]).T
-        )
-        if given[0] != given[1]:  # those dormant by then must be first adopters of the earlier one
-            dormant = list(set(dormant) & set((a, b)[given.argmin()]))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", ResultWarning)  # of a late first adopter who is dormant
-            history = simulate(
-                model,
-                cascades.network,
-                runs=runs,
-                steps=cascades.steps - begin,
-                initial_a=a or 0,
-                initial_b=b or 0,
-                entry_a=given[0] - begin,
-                entry_b=given[1] - begin,
-                dormant=dormant or None,
-                history=True,
-                seed=streams[number],
-                workers=workers,
-            )["history"].values
-        times[:, number] = np.nan_to_num(history + begin, nan=cascades.steps + 1)
-    if not cascades.dormancy_seen:
-        times[..., 2] = cascades.steps + 1
-    return [replace(cascades, times=each) for each in times]
+    rows: list[list[tuple[np.ndarray, ...]]] = [[] for _ in range(runs)]
+    for number, stream in enumerate(np.random.SeedSequence(seed).spawn(len(cascades.given))):
+        one = cascades.only(np.array([number]))
+        last = np.full(cascades.network.size, cascades.steps)
+        last[one.node] = one.last
+        for found, times in zip(rows, _histories(one, model, runs, stream, workers), strict=True):
+            times[times > last[:, None]] = cascades.steps + 1
+            if not cascades.dormancy_seen:
+                times[:, 2] = cascades.steps + 1
+            node = np.flatnonzero((times <= cascades.steps).any(axis=1) | (last < cascades.steps))
+            found.append((np.full(len(node), number), node, times[node], last[node]))
+    columns = (map(np.concatenate, zip(*each, strict=True)) for each in rows)
+    return [replace(cascades, cascade=c, node=n, times=t, last=e) for c, n, t, e in columns]
+
+
+def _histories(
+    one: Cascades, model: Model, runs: int, seed: np.random.SeedSequence, workers: int
+) -> np.ndarray:
+    """The (run, node, event) times of runs that start as one cascade did."""
+    given, labels = one.given[0], one.network.labels
+    begin = int(given.min())
+    at_first = one.is_given[:, given.argmin()] | (given[0] == given[1])
+    # A first adopter of both is dormant from the earlier arrival on, or not at all.
+    is_dormant = np.where(at_first, one.times[:, 2] <= begin, one.arrives_dormant.any(axis=1))
+    a, b, dormant = ([labels[n] for n in one.node[who]] for who in (*one.is_given.T, is_dormant))
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", ResultWarning)  # of a late first adopter who is dormant
+        history = simulate(
+            model,
+            one.network,
+            runs=runs,
+            steps=one.steps - begin,
+            initial_a=a or 0,
+            initial_b=b or 0,
+            entry_a=given[0] - begin,
+            entry_b=given[1] - begin,
+            dormant=dormant or None,
+            history=True,
+            seed=seed,
+            workers=workers,
+        )["history"].values
+    return np.nan_to_num(history + begin, nan=one.steps + 1).astype(np.int64)
 
 
 def _adopted(cascades: Cascades) -> np.ndarray:
     """(time, curve): the shares that hold A, B and both, over all cascades."""
-    a, b = cascades.times.reshape(-1, 3).T[:2].clip(0)
+    a, b = cascades.times.T[:2].clip(0)
     counts = [
         np.bincount(times, minlength=cascades.steps + 2) for times in (a, b, np.maximum(a, b))
     ]
-    return np.cumsum(counts, axis=1).T[:-1] / len(a)
+    return np.cumsum(counts, axis=1).T[:-1] / (len(cascades.given) * cascades.network.size)
 
 
 def _hazards(cascades: Cascades) -> np.ndarray:
     """(contagion, sum, class of density): steps at risk, adoptions, and the summed density."""
-    spells, found = cascades.spells(), []
+    spells, found = spells_of(cascades, cascades.people()), []
     for density, able, took in zip(spells.density, spells.open, spells.took, strict=True):
-        level, steps = np.searchsorted(_BINS, density), spells.length * able
+        level, steps = np.searchsorted(_BINS, density), spells.length * spells.weight * able
         found.append(
             [np.bincount(level, each, len(_BINS)) for each in (steps, took, steps * density)]
         )

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.fitting.datasets import cascades_of
+from analysis.fitting.datasets import networks_of
 from analysis.fitting.hypothesis_tests.contagion import Evidence
 from analysis.fitting.report.tables import readable
 from codiffusion import checks
@@ -105,7 +105,7 @@ class Fit:
     @property
     def network(self) -> Multiplex | None:
         """The network as fitted: with people who have no ties, without those of unknown time."""
-        return cascades_of(self.dataset).network if "step" in self.dataset else None
+        return networks_of(self.dataset)[0] if "network_data" in self.dataset.attrs else None
 
     def plot(self, *, ax: Sequence[Axes] | np.ndarray | None = None) -> np.ndarray:
         """Draw the data over the fitted model, and each parameter's profile or posterior.

@@ -13,8 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.fitting.cascades import Cascades, Spells
+from analysis.fitting.cascades import Cascades
 from analysis.fitting.parameters import ALPHA, HIGHEST, LOWEST
+from analysis.fitting.spells import Spells, spells_of
 from codiffusion.model.kernel import Kernel, adoption_chance, pull
 
 RIVALS = ("constant", "by period", "any exposure", "by group")
@@ -48,25 +49,30 @@ def evidence(cascades: Cascades) -> np.ndarray:
     from scipy.special import chdtrc
 
     spans = [2 * 4**n for n in range(12) if 4 ** (n + 1) < cascades.steps]
-    memories = [None, *([] if cascades.dormancy_seen else spans)]
+    if cascades.dormancy_seen:
+        spans = []
+    memories = [None, *spans]
     tests = np.empty((len(memories), len(cascades.present), len(RIVALS), 3))
-    shifts = [groups(cascades, contagion) * (cascades.steps + 1) for contagion in cascades.present]
-    for memory, rows in zip(memories, tests, strict=True):
-        spells = cascades.spells(memory)
-        for contagion, shift, row in zip(cascades.present, shifts, rows, strict=True):
-            levels, trials, hits = by_period(spells, contagion)
+    for column, contagion in enumerate(cascades.present):
+        everyone, group = cascades.people(), groups(cascades, contagion)
+        members = cascades.people_by_group(group)
+        stratum = members.cascade * (group.max() + 1) + group[members.node]
+        for memory, row in zip(memories, tests[:, column], strict=True):
+            levels, trials, hits = by_period(spells_of(cascades, everyone, memory), contagion)
             pooled = trials.sum(axis=0, keepdims=True), hits.sum(axis=0, keepdims=True)
-            row[:3] = _tested(levels, *pooled), *[_tested(levels, trials, hits)] * 2
+            row[0] = _tested(levels, *pooled)
+            row[1] = row[2] = _tested(levels, trials, hits)
             row[2, 0] = min(_tested(np.sign(levels), trials, hits)[1], row[2, 1])
             # Each group gets a stretch of time to itself, so that no two share a period.
-            apart = spells._replace(first=spells.first + shift[spells.person])
-            row[3] = _tested(*by_period(apart, contagion), partial=True)
+            spells = spells_of(cascades, members, memory)
+            first = spells.first + stratum[spells.person] * (cascades.steps + 1)
+            row[3] = _tested(*by_period(spells._replace(first=first), contagion), partial=True)
     best = tests[..., 1].argmax(axis=0)
     chosen = np.take_along_axis(tests, best[None, ..., None], axis=0)[0]
     without, with_it, alpha = chosen.transpose(2, 0, 1)
     # Contagion adds s and alpha to a rival, but alpha alone to the third.
     p_values = (len(memories) * chdtrc([2, 2, 1, 2], 2 * (with_it - without))).clip(max=1)
-    p_values[cascades.counted.sum(axis=1)[cascades.present] < FEWEST_ADOPTIONS] = np.nan
+    p_values[cascades.counted.sum(axis=0)[cascades.present] < FEWEST_ADOPTIONS] = np.nan
     return np.array(Evidence(without, with_it, alpha, np.array([np.inf, *spans])[best], p_values))
 
 
@@ -77,22 +83,23 @@ def survives(p_values: np.ndarray) -> np.ndarray:
 
 
 def groups(cascades: Cascades, contagion: int) -> np.ndarray:
-    """Each person's group: their community in this contagion's layer, within one cascade.
+    """Each node's community in this contagion's layer, in the network that lasts longest.
 
     The method is that of Blondel and others (2008, J. Stat. Mech., P10008). Components would not
     do, as a single tie joins two villages.
     """
     import networkx as nx
 
+    network = max(cascades.waves, key=lambda wave: wave[1] - wave[0])[2]
     # Sorted, or the order of a file's rows would change the communities.
-    order = np.argsort([str(label) for label in cascades.network.labels], kind="stable")
-    ties = cascades.network.layers[contagion].matrix[order][:, order]
+    order = np.argsort([str(label) for label in network.labels], kind="stable")
+    ties = network.layers[contagion].matrix[order][:, order]
     ties.data /= ties.data.max(initial=0)  # their sum gets squared
     graph = nx.from_scipy_sparse_array((ties + ties.T).sorted_indices())
     group = np.empty(len(order), np.int64)
     for number, members in enumerate(nx.community.louvain_communities(graph, seed=0)):
         group[order[list(members)]] = number
-    return (group + len(order) * np.arange(len(cascades.times))[:, None]).ravel()
+    return group
 
 
 def at_risk(spells: Spells, contagion: int) -> Spells:
@@ -104,7 +111,7 @@ def at_risk(spells: Spells, contagion: int) -> Spells:
     kept = spells.open[contagion]
     if not spells.took.all(axis=0).any():
         kept = kept & ~spells.took[1 - contagion]
-    return Spells(*(field[..., kept] for field in spells))
+    return spells.select(kept)
 
 
 def by_period(spells: Spells, contagion: int) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -118,15 +125,16 @@ def by_period(spells: Spells, contagion: int) -> tuple[np.ndarray, np.ndarray, n
     if len(distinct) > _MOST_LEVELS:
         bounds = np.unique(np.quantile(density[density > 0], np.linspace(0, 1, _MOST_LEVELS)[:-1]))
         level = np.unique(np.searchsorted(bounds, density, "right"), return_inverse=True)[1]
-    levels = np.bincount(level, density * spells.length) / np.bincount(level, spells.length)
+    steps = spells.length * spells.weight
+    levels = np.bincount(level, density * steps) / np.bincount(level, steps)
     periods = np.unique(spells.first[took])
     begin, end = np.searchsorted(periods, [spells.first, spells.first + spells.length])
     changes, hits = np.zeros((2, len(periods) + 1, len(levels)))
-    np.add.at(changes, (begin, level), 1)
-    np.add.at(changes, (end, level), -1)
+    np.add.at(changes, (begin, level), spells.weight)
+    np.add.at(changes, (end, level), -spells.weight)
     np.add.at(hits, (begin[took], level[took]), 1)
     trials = changes.cumsum(axis=0)
-    trials[-1] = np.bincount(level, spells.length) - trials.sum(axis=0)
+    trials[-1] = np.bincount(level, steps) - trials.sum(axis=0)
     return levels, trials, hits
 
 

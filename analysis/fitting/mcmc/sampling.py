@@ -12,6 +12,7 @@ from analysis.fitting.mcmc.chain import advance
 from analysis.fitting.mcmc.person_steps import DENSITY, OPEN, TOOK, UNIT, Chain, Layout
 from analysis.fitting.mcmc.posterior import Effort, diagnostics, shortfall
 from analysis.fitting.parameters import EPSILON, HIGHEST, LOWEST, NAMES, TAU, Space
+from analysis.fitting.spells import influences, spells_of
 from codiffusion import limits
 from codiffusion.errors import InputError
 from codiffusion.progress import progress_bar
@@ -133,11 +134,12 @@ def _directions(covariance: np.ndarray, pulls: np.ndarray, taus: np.ndarray) -> 
 
 def _laid_out(cascades: Cascades, chains: int) -> tuple[Layout, np.ndarray]:
     """The layout, and the cells as they are if nobody goes dormant."""
-    edges = [cascades.influences(index, UNIT) for index in (0, 1)]
+    people = cascades.people()
+    edges = [influences(cascades, people, index, UNIT) for index in (0, 1)]
     edges = [each._replace(share=each.share << DENSITY[n]) for n, each in enumerate(edges)]
     source, target, first, last, share = map(np.concatenate, zip(*edges, strict=True))
 
-    spells = cascades.spells(unit=UNIT)
+    spells = spells_of(cascades, people, unit=UNIT)
     fields = np.vstack([spells.open, spells.took, spells.density])
     packed = (fields << np.array([*OPEN, *TOOK, *DENSITY])[:, None]).sum(axis=0)
     reached = spells.density.any(axis=0)  # an influence never spans a spell that is not
@@ -149,7 +151,9 @@ def _laid_out(cascades: Cascades, chains: int) -> tuple[Layout, np.ndarray]:
     )
     cells = np.append(np.repeat(packed[reached], lengths), -1)
     others, which = np.unique(packed[~reached], return_inverse=True)
-    counts = np.bincount(which, spells.length[~reached], len(others)).astype(np.int64)
+    counts = np.bincount(which, (spells.length * spells.weight)[~reached], len(others)).astype(
+        np.int64
+    )
 
     span = cascades.steps + 2
     keys = (spells.person * span + spells.first)[reached]

@@ -20,7 +20,7 @@ def cascades_on(graph, *times, **options):
     steps[..., 0] = np.minimum(times, STEPS + 1)
     given = np.tile([0, STEPS], (len(times), 1))
     network = Multiplex.from_networkx(graph, **options)
-    return Cascades(network, steps, given, STEPS, True, "inclusive")
+    return Cascades.of_everyone(network, steps, given, STEPS, True)
 
 
 def unaided(size, count, seed):

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -105,9 +104,7 @@ def test_summed_over_dormancy_it_is_the_chance_of_the_adoptions():
     complete, total = cascades_of(seen.dataset), 0.0
     values = np.array([(TRUTH | {"tau_ab": 0.3})[name] for name in NAMES])[:, None]
     for dormant in itertools.product(*(range(first, STEPS + 2) for first in (1, 1, 2, 1))):
-        times = complete.times.copy()
-        times[0, :, 2] = dormant
-        total += np.exp(Likelihood(replace(complete, times=times))(values)[0])
+        total += np.exp(Likelihood(complete.with_dormancy(dormant))(values)[0])
     assert total == pytest.approx(chance_of(rows, TRUTH), rel=1e-10)
 
 
