@@ -104,7 +104,7 @@ def fit_curves(
     """
     import xarray as xr
 
-    from analysis.fitting.least_squares import CurveProblem, estimated
+    from analysis.fitting.curves.least_squares import CurveProblem, estimated
 
     checks.instance("model", model, Model)
     degrees = checked_degrees(degree)

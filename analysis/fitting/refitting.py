@@ -27,7 +27,7 @@ def repeated(dataset: xr.Dataset) -> Fit:
             estimated(cascades_of(dataset), clock, found.model, free, (), effort, seed, notes)
         )
 
-    from analysis.fitting import least_squares
+    from analysis.fitting.curves import least_squares
 
     problem = least_squares.CurveProblem(
         dataset["observed"].reindex(contagion=list(CURVES)).values,

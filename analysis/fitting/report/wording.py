@@ -26,29 +26,6 @@ def of_fit(found: xr.Dataset) -> str:
     return "\n\n".join(filter(None, [*paragraphs, _misfit(found)]))
 
 
-def of_curve_fit(found: xr.Dataset) -> str:
-    """The verdict on curves."""
-    attributes, p_value = found.attrs, found["p_value"].sel(rival="constant").item()
-    errors = abs(found["observed"] - found["adopted"])
-    beaten = (
-        f"The curves differ from those of a constant spontaneous rate ({_p(p_value)})."
-        if p_value < SIGNIFICANCE
-        else f"A constant spontaneous rate explains the curves about as well ({_p(p_value)})."
-    )
-    paragraphs = [
-        f"{counted(int(errors.count()), 'share')} {_span(found)} were fitted by least squares on "
-        f"the mean-field equations, in {attributes['time']} time. The fitted curves miss by "
-        f"{float((errors**2).mean()) ** 0.5:.2g} typically, and by {float(errors.max()):.2g} at "
-        "most. The profile intervals allow for errors that build up over time. They assume that "
-        "the equations are right, and are too narrow if not.",
-        _left_open(found),
-        f"{beaten} But curves alone cannot show contagion: a spontaneous rate that varies by "
-        "period fits any rising curve exactly. That takes knowing who adopted when, and their "
-        "ties.",
-    ]
-    return "\n\n".join(filter(None, paragraphs))
-
-
 def of_chains(found: xr.Dataset) -> str:
     """Whether the chains have converged."""
     figures = (

@@ -4,7 +4,7 @@ import pytest
 
 from analysis import Fit, fit_curves
 from analysis.fitting import repeated
-from analysis.fitting.least_squares import CurveProblem
+from analysis.fitting.curves.least_squares import CurveProblem
 from analysis.fitting.parameters import chosen_space
 from codiffusion import InputError, Model, ResultWarning, load, save
 from meanfield import solve

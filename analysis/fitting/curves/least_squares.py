@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.fitting.compiled.mean_field_curves import Equations, solve
-from analysis.fitting.curve_errors import curve_errors
+from analysis.fitting.curves import wording
+from analysis.fitting.curves.equations import Equations, solve
+from analysis.fitting.curves.errors import curve_errors
 from analysis.fitting.datasets import common_dataset, profile_variables
 from analysis.fitting.optimize import Maximum, best_of, interior
 from analysis.fitting.parameters import (
@@ -24,7 +25,6 @@ from analysis.fitting.parameters import (
     values_at,
 )
 from analysis.fitting.profile import profile_intervals
-from analysis.fitting.report import wording
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
 from codiffusion.model.states import CONTAGIONS, CURVES, HOLDS

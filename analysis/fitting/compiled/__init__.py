@@ -1,1 +1,0 @@
-"""The inner loops of fitting, and the coordinates that they share with the code outside."""

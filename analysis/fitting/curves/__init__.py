@@ -1,0 +1,1 @@
+"""Fitting the mean-field equations to the shares that had adopted."""
