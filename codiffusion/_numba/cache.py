@@ -1,6 +1,8 @@
 """The cache of compiled code. Whatever is wrong with it costs a compile, never a run.
 
-numba's own watches only the file of the function, and trusts whatever it finds on disk.
+numba's own watches only the file of the function, and trusts whatever it finds on disk. So this one
+keeps its own files, and borrows from numba only the packing of machine code. That part of numba is
+private and may change in any release, so every use of it is guarded.
 """
 
 import hashlib
@@ -9,57 +11,79 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 from functools import cache
+from importlib.machinery import EXTENSION_SUFFIXES
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
-from numba.core import caching, serialize
 
 from codiffusion import digests
 from codiffusion.progress import announce
 
 _CHECKSUM_BYTES = 32
-_VERSIONS = f"{numba.__version__} {sys.implementation.cache_tag}"
 
 
-def cache_for(function: Callable[..., object]) -> Any:
-    """What a dispatcher asks for machine code before it compiles, and hands it afterwards."""
-    with suppress(OSError, RuntimeError):  # no source to read, or no folder to write to
-        if digest := _digest_of(Path(function.__code__.co_filename).resolve()):
-            return _DiskCache(function, digest)
-    return _NoCache()
+def attach_cache(dispatcher: Any, function: Callable[..., object]) -> None:
+    """Make the dispatcher look for machine code on disk before it compiles, and keep it there."""
+    with suppress(Exception):
+        dispatcher._cache = _Cache(function, dispatcher._cache)
+
+
+class _Cache:
+    """Stands in for a dispatcher's own cache, which keeps nothing."""
+
+    def __init__(self, function: Callable[..., object], replaced: Any) -> None:
+        self._replaced = replaced
+        self._packer: Any = None
+        # There may be no source to read or no folder to write to, or numba may have changed.
+        with suppress(Exception):
+            self._packer, self._files = _packer_and_files(function)
+
+    def __getattr__(self, name: str) -> Any:
+        """Whatever else numba asks of a cache is answered as if there were none."""
+        return getattr(object.__getattribute__(self, "_replaced"), name)
+
+    def load_overload(self, *arguments: Any, **options: Any) -> Any:
+        if self._packer is None:
+            announce(
+                "Compiling, which takes some seconds. The code cannot be kept for next time; "
+                "if that goes on, set NUMBA_CACHE_DIR to a folder that you can write to."
+            )
+            return None
+        with suppress(Exception):
+            loads = self._files.loads
+            found = self._packer.load_overload(*arguments, **options)
+            # Code that numba found anywhere but in our files may be stale.
+            if found is not None and self._files.loads > loads:
+                return found
+        announce("Compiling, which takes some seconds. The code is kept for next time.")
+        return None
+
+    def save_overload(self, *arguments: Any, **options: Any) -> None:
+        if self._packer is not None:
+            with suppress(Exception):
+                self._packer.save_overload(*arguments, **options)
+
+
+def _packer_and_files(function: Callable[..., object]) -> tuple[Any, "_Files"]:
+    """One of numba's caches, with our files in place of its own."""
+    from numba.core.caching import FunctionCache
+
+    module = Path(function.__code__.co_filename)
+    digest = _digest_of(module.resolve())
+    if digest is None:
+        raise RuntimeError("The sources were edited after this process had started.")
+    packer: Any = FunctionCache(function)
+    files = _Files(Path(packer.cache_path), f"{module.stem}.{function.__name__}", digest)
+    packer._cache_file = files
+    return packer, files
 
 
 @cache
 def _digest_of(module: Path) -> str | None:
     sources = digests.imported_sources(module)
     return None if digests.edited_since_start(sources) else digests.source_digest(sources)
-
-
-class _NoCache(caching.NullCache):
-    def load_overload(self, sig: Any, target_context: Any) -> None:
-        announce(
-            "Compiling, which takes some seconds. The code cannot be kept for next time; "
-            "if that goes on, set NUMBA_CACHE_DIR to a folder that you can write to."
-        )
-
-
-class _DiskCache(caching.FunctionCache):
-    def __init__(self, function: Callable[..., object], digest: str) -> None:
-        super().__init__(function)
-        stem = f"{Path(function.__code__.co_filename).stem}.{function.__name__}"
-        self._cache_file = _Files(Path(self.cache_path), stem, digest)
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        with suppress(Exception):  # unpickling can raise anything
-            if (found := super().load_overload(sig, target_context)) is not None:
-                return found
-        announce("Compiling, which takes some seconds. The code is kept for next time.")
-        return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(OSError):
-            super().save_overload(sig, data)
 
 
 class _Files:
@@ -71,6 +95,7 @@ class _Files:
 
     def __init__(self, folder: Path, stem: str, digest: str) -> None:
         self._folder, self._stem, self._digest = folder, stem, digest
+        self.loads = 0
 
     def load(self, key: tuple[Any, ...]) -> Any:
         written = self._path(key).read_bytes()
@@ -78,21 +103,26 @@ class _Files:
         if checksum != self._checksum(content):
             return None
         saved_key, code = pickle.loads(content)
-        return code if saved_key == key else None
+        if saved_key != key:
+            return None
+        self.loads += 1
+        return code
 
     def save(self, key: tuple[Any, ...], code: Any) -> None:
-        path, content = self._path(key), serialize.dumps((key, code))
+        from numba.core.serialize import dumps
+
+        path, content = self._path(key), dumps((key, code))
         path.unlink(missing_ok=True)  # it may be another user's
         path.write_bytes(self._checksum(content) + content)
 
-    def flush(self) -> None:
-        for path in self._folder.glob(f"{self._stem}-*.nbc"):
-            path.unlink()
-
     def _path(self, key: tuple[Any, ...]) -> Path:
         signature, processor, *_ = key
-        name = f"{_VERSIONS} {processor} {[_described(kind) for kind in signature]}"
-        return self._folder / f"{self._stem}-{hashlib.sha256(name.encode()).hexdigest()[:16]}.nbc"
+        # A debug or free-threaded Python needs other code. On Windows only the suffix shows it.
+        python = f"{sys.implementation.cache_tag}{getattr(sys, 'abiflags', '')}"
+        versions = numba.__version__, llvmlite.__version__, EXTENSION_SUFFIXES[0]
+        details = f"{versions} {processor} {[_described(kind) for kind in signature]}"
+        short = hashlib.sha256(details.encode()).hexdigest()[:16]
+        return self._folder / f"{self._stem}-{short}.{python}.nbc"
 
     def _checksum(self, content: bytes) -> bytes:
         return hashlib.sha256(self._digest.encode() + content).digest()

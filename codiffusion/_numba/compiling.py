@@ -6,7 +6,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 
-from codiffusion._numba.cache import cache_for
+from codiffusion._numba.cache import attach_cache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -54,5 +54,5 @@ def _cached(function: Function, **options: Any) -> Function:
     if dispatcher is function:
         # As in compiled code, whole numbers wrap around and division by zero is silent.
         return np.errstate(all="ignore")(function)
-    dispatcher._cache = cache_for(function)
+    attach_cache(dispatcher, function)
     return cast(Function, dispatcher)

@@ -12,6 +12,7 @@ from pathlib import Path
 import numba
 import numpy as np
 import pytest
+from numba.core import caching, dispatcher, serialize
 
 from codiffusion import digests, progress
 from codiffusion._numba import cache as jit_cache
@@ -85,6 +86,68 @@ def test_with_no_folder_to_write_to_the_terminal_is_told_what_to_do(load, monkey
     monkeypatch.setattr(sys, "stderr", Terminal())
     assert not was_cached(load())
     assert "NUMBA_CACHE_DIR" in sys.stderr.getvalue()
+
+
+def fail(*_, **__):
+    raise TypeError("numba has changed")
+
+
+CHANGES = {
+    "the module is gone": lambda patch: patch.setitem(sys.modules, "numba.core.caching", None),
+    "the class is gone": lambda patch: patch.delattr(caching, "FunctionCache"),
+    "it is made otherwise": lambda patch: patch.setattr(caching.FunctionCache, "__init__", fail),
+    "it loads otherwise": lambda patch: patch.setattr(caching.Cache, "load_overload", fail),
+    "it saves otherwise": lambda patch: patch.setattr(caching.Cache, "save_overload", fail),
+    "its keys differ": lambda patch: patch.setattr(caching.Cache, "_index_key", lambda *_: 7),
+    "it pickles otherwise": lambda patch: patch.setitem(sys.modules, serialize.__name__, None),
+}
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_a_change_in_numbas_private_classes_costs_a_compile(load, monkeypatch, change):
+    CHANGES[change](monkeypatch)
+    assert not was_cached(load())
+    assert not was_cached(load())
+
+
+def test_code_from_numbas_own_files_is_never_trusted(load, monkeypatch):
+    """If numba renamed the attribute for its files, it would go on using them."""
+
+    def keep_the_first(self, files):
+        self.__dict__.setdefault("renamed", files)
+
+    renamed = property(lambda self: self.renamed, keep_the_first)
+    monkeypatch.setattr(caching.Cache, "_cache_file", renamed, raising=False)
+    assert not was_cached(load())
+    assert list(Path("cache").rglob("*.nbi"))
+    assert not was_cached(load())
+
+
+def test_a_dispatcher_that_takes_no_cache_still_runs(load, monkeypatch):
+    def only_numbas(self, cache):
+        if not isinstance(cache, caching.NullCache):
+            raise AttributeError("_cache")
+
+    fixed = property(lambda self: caching.NullCache(), only_numbas)
+    monkeypatch.setattr(dispatcher.Dispatcher, "_cache", fixed, raising=False)
+    assert not was_cached(load())
+
+
+def test_what_else_numba_asks_of_a_cache_is_answered(load, monkeypatch):
+    monkeypatch.setattr(caching.NullCache, "newly_added", lambda self: 5, raising=False)
+    function = load()
+    assert function._cache.newly_added() == 5
+    function.recompile()
+    assert function(3) == 6
+
+
+def test_pythons_with_other_abi_flags_keep_their_own_files(load, monkeypatch):
+    was_cached(load())
+    with monkeypatch.context() as patch:
+        patch.setattr(sys, "abiflags", "td", raising=False)
+        assert not was_cached(load())
+    assert was_cached(load())
+    assert len(list(Path("cache").rglob("*.nbc"))) == 2
 
 
 def test_code_that_was_edited_under_a_running_process_is_not_kept(load):
