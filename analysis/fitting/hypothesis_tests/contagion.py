@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.fitting.cascades import Cascades
+from analysis.fitting.communities import communities
 from analysis.fitting.parameters import ALPHA, HIGHEST, LOWEST
 from analysis.fitting.spells import Spells, spells_of
 from codiffusion.model.kernel import Kernel, adoption_chance, pull
@@ -53,8 +54,10 @@ def evidence(cascades: Cascades) -> np.ndarray:
         spans = []
     memories = [None, *spans]
     tests = np.empty((len(memories), len(cascades.present), len(RIVALS), 3))
+    everyone = cascades.people()
+    longest_network = max(cascades.waves, key=lambda wave: wave[1] - wave[0])[2]
     for column, contagion in enumerate(cascades.present):
-        everyone, group = cascades.people(), groups(cascades, contagion)
+        group = communities(longest_network, contagion)
         members = cascades.people_by_group(group)
         stratum = members.cascade * (group.max() + 1) + group[members.node]
         for memory, row in zip(memories, tests[:, column], strict=True):
@@ -80,26 +83,6 @@ def survives(p_values: np.ndarray) -> np.ndarray:
     """Whether contagion beats both a trend and places. The last axis is that of the rivals."""
     needed = [RIVALS.index("by period"), RIVALS.index("by group")]
     return p_values[..., needed].max(axis=-1) < SIGNIFICANCE
-
-
-def groups(cascades: Cascades, contagion: int) -> np.ndarray:
-    """Each node's community in this contagion's layer, in the network that lasts longest.
-
-    The method is that of Blondel and others (2008, J. Stat. Mech., P10008). Components would not
-    do, as a single tie joins two villages.
-    """
-    import networkx as nx
-
-    network = max(cascades.waves, key=lambda wave: wave[1] - wave[0])[2]
-    # Sorted, or the order of a file's rows would change the communities.
-    order = np.argsort([str(label) for label in network.labels], kind="stable")
-    ties = network.layers[contagion].matrix[order][:, order]
-    ties.data /= ties.data.max(initial=0)  # their sum gets squared
-    graph = nx.from_scipy_sparse_array((ties + ties.T).sorted_indices())
-    group = np.empty(len(order), np.int64)
-    for number, members in enumerate(nx.community.louvain_communities(graph, seed=0)):
-        group[order[list(members)]] = number
-    return group
 
 
 def at_risk(spells: Spells, contagion: int) -> Spells:

@@ -9,7 +9,7 @@ from scipy.stats import binom
 
 from analysis import fit
 from analysis.fitting.cascades import Cascades
-from analysis.fitting.hypothesis_tests.contagion import SIGNIFICANCE, evidence, groups, survives
+from analysis.fitting.hypothesis_tests.contagion import SIGNIFICANCE, evidence, survives
 from codiffusion import Multiplex
 
 STEPS = 8
@@ -71,13 +71,6 @@ def test_the_partial_likelihood_is_that_of_a_stratified_cox_regression():
     assert without == pytest.approx(cox(1, 0))
     assert with_it == pytest.approx(-best.fun, abs=1e-4)
     assert with_it > without + 0.1
-
-
-def test_the_groups_depend_neither_on_the_order_of_nodes_nor_on_the_unit_of_weights():
-    graph, backwards = nx.gnp_random_graph(60, 0.08, seed=1), nx.empty_graph(range(59, -1, -1))
-    backwards.add_edges_from(graph.edges, weight=1e200)
-    found = groups(cascades_on(backwards, np.ones(60), weight="weight"), 0)
-    assert found[::-1].tolist() == groups(cascades_on(graph, np.ones(60)), 0).tolist()
 
 
 @pytest.mark.slow
