@@ -18,9 +18,8 @@ from codiffusion import Model, Topology
 from codiffusion._numba import compiling as jit
 from codiffusion._numba.compiling import inlined
 from codiffusion._numba.intrinsics import BLOCK, STRIDE
-from codiffusion.model.starts import Start
-from stochastic.experiment import Experiment
-from stochastic.jobs import Cell
+from codiffusion.model.scenario import Scenario
+from stochastic.simulator import Simulator
 
 PACKAGE = "stochastic.compiled"
 ROUNDS = 30
@@ -51,27 +50,28 @@ def copy_doubled(source, start, target, place, bit):
         target[np.uint64(place + slot)] = 2 * source[np.uint64(start + slot)] + bit
 
 
+INTRINSICS = "codiffusion._numba.intrinsics"
 PAPER = {"network": Topology().draw(1), "runs": 20}
 IRREGULAR = {"network": Topology("ba:2", "ba:3").draw(1), "runs": 20}
 CASES = {
-    "numba's own generator": ("streams", {"_draw_uniforms": draw_uniforms}, PAPER),
-    "the C library's logarithm": ("streams", {"_log": log}, PAPER),
-    "a loop over bytes, for `equal_bytes`": ("intrinsics", {"equal_bytes": equal_bytes}, PAPER),
+    "numba's own generator": (f"{PACKAGE}.streams", {"_draw_uniforms": draw_uniforms}, PAPER),
+    "the C library's logarithm": (f"{PACKAGE}.streams", {"logarithm": log}, PAPER),
+    "a loop over bytes, for `equal_bytes`": (INTRINSICS, {"equal_bytes": equal_bytes}, PAPER),
     "a loop, for `copy_doubled` (`ba:2`, `ba:3`)": (
-        "intrinsics",
+        INTRINSICS,
         {"copy_doubled": copy_doubled},
         IRREGULAR,
     ),
-    "nothing changed, which shows the noise": ("streams", {}, PAPER),
+    "nothing changed, which shows the noise": (f"{PACKAGE}.streams", {}, PAPER),
 }
 
 
 def new_engine(module, replacements):
     """A copy of the engine that is not compiled yet, and leaves the cache on disk alone."""
-    for name in [name for name in sys.modules if name.startswith(PACKAGE)]:
+    for name in [name for name in sys.modules if name.startswith((PACKAGE, INTRINSICS))]:
         del sys.modules[name]
     jit.compiled_in_place = numba.njit(_nrt=False, error_model="numpy", no_cfunc_wrapper=True)
-    vars(import_module(f"{PACKAGE}.{module}")).update(replacements)
+    vars(import_module(module)).update(replacements)
     engine = import_module(f"{PACKAGE}.engine")
     # numba tells named tuples apart by name. With the old names, each call would take a detour.
     for name, copy in list(sys.modules.items()):
@@ -83,8 +83,10 @@ def new_engine(module, replacements):
 
 def run(engine, options):
     sys.modules[f"{PACKAGE}.engine"] = engine
-    experiment = Experiment(options["network"], 700, "discrete", "compiled", seed=1)
-    experiment.run([Cell(Model(0.8, 0.02, 0.02), (Start(5), Start(5)))], range(options["runs"]))
+    scenario = Scenario.checked(
+        Model(0.8, 0.02, 0.02), options["network"], initial_a=5, initial_b=5
+    )
+    Simulator("compiled", seed=1).run([scenario], range(options["runs"]))
     return options["runs"]
 
 

@@ -21,9 +21,10 @@ from analysis.comparison.matching import Match, Row
 from analysis.comparison.scoring import curves_of, may_have_rare_branch
 from analysis.comparison.solutions import Solutions
 from codiffusion import Model, Topology
+from codiffusion.model.scenario import Scenario
 from meanfield.problem import Problem
-from stochastic.experiment import Experiment
 from stochastic.simulation import ensemble
+from stochastic.simulator import Simulator
 
 LAYERS = [
     *[("mixed:4", "mixed:4"), ("mixed:3", "complete"), ("rrg:4", "rrg:4"), ("rrg:3", "rrg:5")] * 2,
@@ -62,16 +63,12 @@ def setting(rng: np.random.Generator) -> tuple[np.ndarray, Problem]:
     model = Model(alpha, *rng.uniform(0, 0.1, 2) * (rng.random(2) < 0.8))
     network = Topology(*LAYERS[rng.integers(len(LAYERS))], nodes=rng.choice([400, 1600, 2500]))
     initial_a, initial_b = [(1, 0), (1, 1), (3, 0.05), (0.02, 0.02), (0.05, 0.05)][rng.integers(5)]
-    experiment = Experiment.checked(
-        network, steps=STEPS, time="discrete", engine="compiled", seed=int(rng.integers(2**32))
-    )
-    starts = experiment.checked_starts(
-        initial_a=initial_a, initial_b=initial_b, entry_a=0, entry_b=rng.choice([0, 0, 5])
-    )
-    cell = experiment.checked_cell(model, starts)
-    adopted = ensemble(experiment, cell, range(POPULATION), workers=1)["adopted"].values
+    simulator = Simulator("compiled", int(rng.integers(2**32)))
+    starts = {"initial_a": initial_a, "initial_b": initial_b, "entry_b": rng.choice([0, 0, 5])}
+    scenario = Scenario.checked(model, network, steps=STEPS, **starts)
+    adopted = ensemble(scenario, simulator, range(POPULATION), workers=1)["adopted"].values
     wrong = replace(model, alpha=model.alpha + rng.choice([0, rng.uniform(0, 0.05)]))
-    return adopted, replace(problem_of(experiment, cell, runs=1), model=wrong)
+    return adopted, replace(problem_of(scenario, simulator.seed, runs=1), model=wrong)
 
 
 def trials(settings: int, seed: int = 1) -> Iterator[Row]:

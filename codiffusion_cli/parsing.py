@@ -6,8 +6,8 @@ from decimal import Decimal, DecimalException
 from typing import TYPE_CHECKING, NoReturn, TypeVar
 
 if TYPE_CHECKING:
+    from codiffusion.networks.degrees import Degree
     from codiffusion.networks.topology import Network
-    from meanfield.degrees import Degree
 
 _MOST_VALUES = 1_000_000
 

@@ -10,9 +10,9 @@ import numpy as np
 
 from codiffusion import checks
 from codiffusion.model.parameters import Model
+from codiffusion.networks.degrees import Layers, checked_layers
 from codiffusion.networks.topology import Network
 from codiffusion.results.attributes import Attributes
-from meanfield.degrees import Layers, checked_layers
 from meanfield.integration import Arrival, System
 from meanfield.population import integrated
 from meanfield.problem import Problem

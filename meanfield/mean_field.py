@@ -14,7 +14,7 @@ from codiffusion.model.kernel import Quantity
 from codiffusion.model.parameters import Model, kernels_of
 from codiffusion.model.states import State
 from codiffusion.model.transitions import Transition
-from meanfield.degrees import Layers
+from codiffusion.networks.degrees import Layers
 from meanfield.integration import Arrived
 from meanfield.sampling import BinomialSample, InfiniteSample
 

@@ -9,10 +9,11 @@ import numpy as np
 
 from codiffusion.errors import ResultWarning
 from codiffusion.model.parameters import Model
+from codiffusion.model.scenario import model_attributes
 from codiffusion.model.states import CURVES, HOLDS, State
+from codiffusion.networks.degrees import Layers, degree_attribute
 from codiffusion.results.attributes import result_attributes
 from meanfield.compartments import COMPARTMENTS, LUMPING
-from meanfield.degrees import Layers, degree_attribute
 from meanfield.integration import Arrival, System, trajectory
 
 if TYPE_CHECKING:
@@ -49,7 +50,8 @@ def integrated(
             "contagion": list(CURVES),
         },
         {
-            **result_attributes("theory", model),
+            **result_attributes("theory"),
+            **model_attributes(model),
             "closure": closure,
             "degree_a": degree_attribute(layers[0]),
             "degree_b": degree_attribute(layers[1]),

@@ -6,7 +6,7 @@ import numpy as np
 
 from codiffusion.errors import InputError
 from codiffusion.model.kernel import Kernel, pull
-from meanfield.degrees import Degrees
+from codiffusion.networks.degrees import Degrees
 
 _MAX_TERMS = 20_000_000
 

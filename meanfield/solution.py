@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Any
 from codiffusion import checks, limits
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
+from codiffusion.model.scenario import model_from
+from codiffusion.networks.degrees import Degree, checked_layers, degree_from
 from codiffusion.networks.topology import Network
-from codiffusion.results.attributes import Attributes, model_from
+from codiffusion.results.attributes import Attributes
 from meanfield.base import NOT_SEQUENTIAL, DegreeTheory
-from meanfield.degrees import Degree, checked_layers, degree_from
 from meanfield.integration import Arrival
 from meanfield.population import integrated
 from meanfield.theories import theory_named

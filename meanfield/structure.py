@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from codiffusion.model.states import CONTAGIONS
+from codiffusion.networks.degrees import LayerDegree
 from codiffusion.networks.families import ErdosRenyi, Family, Lattice
 from codiffusion.networks.layers import Graph, Layer
 from codiffusion.networks.topology import Network, families_of, is_redrawn, layers_of
-from meanfield.degrees import LayerDegree
 
 # Rules of thumb. They choose the reasons that a verdict gives, and never the size of a gap.
 SMALL = 1000  # nodes

@@ -10,15 +10,16 @@ import numpy as np
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
+from codiffusion.model.scenario import model_from
 from codiffusion.model.starts import Start
 from codiffusion.model.states import CONTAGIONS
+from codiffusion.networks.degrees import Layers, checked_layers
 from codiffusion.networks.families import Lattice, RandomRegular
 from codiffusion.networks.topology import Network, families_of
-from codiffusion.results.attributes import Attributes, model_from
+from codiffusion.results.attributes import Attributes
 from meanfield.base import DegreeTheory, Theory
 from meanfield.cavity import averaging
 from meanfield.cavity import scope as cavity_scope
-from meanfield.degrees import Layers, checked_layers
 from meanfield.integration import System
 from meanfield.lattice_front import prediction, scope
 from meanfield.master_equations import neighbourhoods

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
@@ -11,16 +12,18 @@ import numpy as np
 from codiffusion import checks, limits
 from codiffusion.errors import ResultWarning
 from codiffusion.model.parameters import Model
-from codiffusion.model.starts import Initial, start_attributes
+from codiffusion.model.scenario import Scenario
+from codiffusion.model.starts import Initial
 from codiffusion.model.states import CURVES, EVENTS, HOLDS, STATE_NAMES
+from codiffusion.model.susceptibility import Factors
 from codiffusion.networks.topology import Network
 from codiffusion.progress import progress_bar
 from codiffusion.results.attributes import result_attributes
 from codiffusion.results.storage import label_array
 from codiffusion.seeds import Seed
 from codiffusion.threads import as_finished, checked_workers
-from stochastic.experiment import Experiment
-from stochastic.jobs import Cell, Outcome
+from stochastic.jobs import Origin, Outcome
+from stochastic.simulator import Simulator
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -40,6 +43,7 @@ def simulate(
     entry_a: int = 0,
     entry_b: int = 0,
     dormant: Initial | None = None,
+    susceptibility: Factors = None,
     time: Literal["discrete", "sequential", "continuous"] = "discrete",
     engine: Literal["compiled", "numpy"] = "compiled",
     history: bool = False,
@@ -69,6 +73,11 @@ def simulate(
         it. A list names nodes that `initial_a` or `initial_b` names too. ``"B"`` is all first
         adopters of B, and ``"A:5,B:0.1"`` a count or a share of all nodes, drawn among each
         contagion's first adopters. A bare count or share will do if only one contagion has so many.
+    susceptibility : dict, Series, DataFrame or DataArray, optional
+        A factor of 0 or more on the pull, matched by label: by node, in a DataFrame by node with
+        the columns ``A`` and ``B``, or in a DataArray over any of ``node``, ``time`` and
+        ``contagion``. The value at time t governs the step from t to t + 1. A node whose factor is
+        always 0 is immune: it is a first adopter only if it is named, or if no other is left.
     time : {"discrete", "sequential", "continuous"}
         The paper's synchronous steps; steps in which the nodes act one after another, in the
         network's order; or the same numbers as rates, sampled at whole times.
@@ -94,6 +103,7 @@ def simulate(
 
     See Also
     --------
+    resume : Goes on from the last state of these runs.
     analysis.summarise : Ceilings and half times of these runs, with intervals.
     analysis.sweep : Runs over a grid of parameters.
     meanfield.solve : The same model in a large population, without noise.
@@ -116,49 +126,75 @@ def simulate(
     >>> bool(runs.adopted.sel(time=700, contagion="A").max() < 0.05)
     True
     """
-    experiment = Experiment.checked(network, steps=steps, time=time, engine=engine, seed=seed)
-    starts = experiment.checked_starts(
-        initial_a=initial_a, initial_b=initial_b, entry_a=entry_a, entry_b=entry_b, dormant=dormant
+    scenario = Scenario.checked(
+        model,
+        network,
+        steps=steps,
+        initial_a=initial_a,
+        initial_b=initial_b,
+        entry_a=entry_a,
+        entry_b=entry_b,
+        dormant=dormant,
+        time=time,
+        susceptibility=susceptibility,
     )
-    cell = experiment.checked_cell(model, starts)
-    numbers = range(checks.whole_number("runs", runs, 1))
-    return ensemble(experiment, cell, numbers, history=history, workers=workers, progress=progress)
+    simulator = Simulator.checked(engine, seed)
+    numbers = range(checks.whole_number("runs", runs, 1, sys.maxsize))
+    return ensemble(
+        scenario, simulator, numbers, history=history, workers=workers, progress=progress
+    )
 
 
 def ensemble(
-    experiment: Experiment,
-    cell: Cell,
-    runs: range,
+    scenario: Scenario,
+    simulator: Simulator,
+    runs: Sequence[int],
     *,
     history: bool = False,
     workers: int | None = None,
     progress: bool = False,
 ) -> xr.Dataset:
     """The runs with these numbers, as `simulate` returns them."""
+    outcome = outcome_of(scenario, simulator, runs, history, workers, progress)
+    warn_of_short_starts([scenario], outcome.started)
+    return labelled(scenario, simulator, runs, outcome)
+
+
+def outcome_of(
+    scenario: Scenario,
+    simulator: Simulator,
+    runs: Sequence[int],
+    history: bool = False,
+    workers: int | None = None,
+    progress: bool = False,
+    origin: Origin | None = None,
+) -> Outcome:
+    """Make the runs of one scenario, on all cores."""
+    simulator.support(scenario.network).check(scenario)
     workers = checked_workers(workers)
     history, progress = checks.boolean("history", history), checks.boolean("progress", progress)
-    count, size = runs.stop - runs.start, experiment.network.size
+    count, size = len(runs), scenario.network.size
     recorded = size if history else 0
     limits.check_result_size(
-        count * ((experiment.steps + 1) * _BYTES_PER_SAMPLE + recorded * 8 * len(EVENTS)),
-        f"runs={count:,} with steps={experiment.steps:,}{' and history' if history else ''}",
+        count * ((scenario.steps + 1) * _BYTES_PER_SAMPLE + recorded * 8 * len(EVENTS)),
+        f"runs={count:,} with steps={scenario.steps:,}{' and history' if history else ''}",
         "Ask for fewer, or use a sweep, which keeps only each run's ceilings and half times.",
     )
-    outcome = Outcome.blank(count, 1, experiment.steps, recorded)
+    outcome = Outcome.blank(count, 1, scenario.steps, recorded)
     per_task = max(1, min(_NODES_PER_TASK // size, count // (4 * workers), 1000))
-    if experiment.engine == "numpy":
+    if simulator.engine == "numpy":
         per_task = workers = 1  # it holds the GIL, so threads would only slow it
 
     def fill(first: int) -> int:
-        some = runs[first : first + per_task]
-        experiment.run([cell], some, outcome.rows(first, first + per_task))
-        return len(some)
+        some = slice(first, first + per_task)
+        part = None if origin is None else origin.rows(some)
+        simulator.run([scenario], runs[some], outcome.rows(some), part)
+        return len(runs[some])
 
     with progress_bar("runs", count, show=progress) as advance:
         for _, finished in as_finished(fill, range(0, count, per_task), workers):
             advance(finished)
-    warn_of_short_starts([cell], outcome.started)
-    return _labelled(experiment, cell, runs, Outcome(*(array[:, 0] for array in outcome)))
+    return outcome
 
 
 def adopted_shares(counts: np.ndarray, size: int) -> np.ndarray:
@@ -169,14 +205,15 @@ def adopted_shares(counts: np.ndarray, size: int) -> np.ndarray:
     return shares
 
 
-def warn_of_short_starts(cells: Sequence[Cell], started: np.ndarray) -> None:
+def warn_of_short_starts(scenarios: Sequence[Scenario], started: np.ndarray) -> None:
     """Warn where a late contagion found fewer first adopters than were asked for.
 
-    `started` is (run, cell, contagion).
+    `started` is (run, scenario, contagion).
     """
     for index, name in enumerate("ab"):
         found = started[..., index]
-        if short := int((found < [cell.starts[index].count for cell in cells]).sum()):
+        short = int((found < [scenario.starts[index].count for scenario in scenarios]).sum())
+        if short:
             warnings.warn(
                 f"In {short:,} of {found.size:,} runs, too few nodes could still adopt "
                 f"{name.upper()} at its entry. started_{name} gives the number in each run.",
@@ -185,10 +222,13 @@ def warn_of_short_starts(cells: Sequence[Cell], started: np.ndarray) -> None:
             )
 
 
-def _labelled(experiment: Experiment, cell: Cell, runs: range, outcome: Outcome) -> xr.Dataset:
+def labelled(
+    scenario: Scenario, simulator: Simulator, runs: Sequence[int], outcome: Outcome
+) -> xr.Dataset:
+    """The outcome of one scenario as a result."""
     import xarray as xr
 
-    network = experiment.network
+    network, outcome = scenario.network, Outcome(*(array[:, 0] for array in outcome))
     result = xr.Dataset(
         {
             "counts": (("run", "time", "state"), outcome.counts),
@@ -197,16 +237,16 @@ def _labelled(experiment: Experiment, cell: Cell, runs: range, outcome: Outcome)
             "started_b": ("run", outcome.started[:, 1]),
         },
         {
-            "run": np.arange(runs.start, runs.stop),
-            "time": np.arange(experiment.steps + 1),
+            "run": np.array(runs),
+            "time": np.arange(scenario.steps + 1),
             "state": list(STATE_NAMES),
             "contagion": list(CURVES),
         },
         {
-            **result_attributes("runs", cell.model),
+            **result_attributes("runs"),
+            **scenario.attributes(),
             "runs": len(runs),
-            **start_attributes(cell.starts, network),
-            **experiment.attributes(),
+            **simulator.attributes(network),
         },
     )
     if outcome.history.size:

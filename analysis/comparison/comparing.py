@@ -14,6 +14,7 @@ from analysis.comparison.solutions import AUTO, Choice, Solutions, checked_choic
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
+from codiffusion.model.scenario import Scenario
 from codiffusion.model.starts import Initial
 from codiffusion.networks.topology import Network
 from codiffusion.seeds import Seed
@@ -21,9 +22,8 @@ from codiffusion.threads import checked_workers
 from meanfield.problem import Problem
 from meanfield.structure import structure_of
 from meanfield.theories import THEORIES
-from stochastic.experiment import Experiment
-from stochastic.jobs import Cell
 from stochastic.simulation import ensemble
+from stochastic.simulator import Simulator
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -95,27 +95,34 @@ def compare(
     1         B    agrees
     2        AB    agrees
     """
-    experiment = Experiment.checked(network, steps=steps, time=time, engine=engine, seed=seed)
-    starts = experiment.checked_starts(
-        initial_a=initial_a, initial_b=initial_b, entry_a=entry_a, entry_b=entry_b, dormant=dormant
+    scenario = Scenario.checked(
+        model,
+        network,
+        steps=steps,
+        initial_a=initial_a,
+        initial_b=initial_b,
+        entry_a=entry_a,
+        entry_b=entry_b,
+        dormant=dormant,
+        time=time,
     )
-    cell = experiment.checked_cell(model, starts)
+    simulator = Simulator.checked(engine, seed)
     runs, progress = checks.whole_number("runs", runs, 2), checks.boolean("progress", progress)
     choice = checked_choice(theories)
-    problem = problem_of(experiment, cell, runs, workers, progress)
+    problem = problem_of(scenario, simulator.seed, runs, workers, progress)
     if not problem.present:
         raise InputError("initial_a and initial_b are both 0, so there is nothing to compare.")
     chosen(problem, choice)  # to refuse a theory before the runs are made
-    simulated = ensemble(experiment, cell, range(runs), workers=workers, progress=progress)
+    simulated = ensemble(scenario, simulator, range(runs), workers=workers, progress=progress)
     return _compared(simulated, problem, choice)
 
 
 def compared(
-    runs: xr.Dataset, experiment: Experiment, cell: Cell, theories: str | Iterable[str] = AUTO
+    runs: xr.Dataset, scenario: Scenario, theories: str | Iterable[str] = AUTO
 ) -> Comparison:
     """Set the theories beside runs that are already made."""
     return _compared(
-        runs, problem_of(experiment, cell, runs.sizes["run"]), checked_choice(theories)
+        runs, problem_of(scenario, runs.attrs["seed"], runs.sizes["run"]), checked_choice(theories)
     )
 
 
@@ -126,15 +133,15 @@ def theories_of(curves: xr.Dataset) -> str:
 
 
 def problem_of(
-    experiment: Experiment,
-    cell: Cell,
+    scenario: Scenario,
+    seed: int,
     runs: int = 100,
     workers: int | None = None,
     progress: bool = False,
 ) -> Problem:
-    """An experiment as the theories see it."""
-    network, seed = experiment.network, experiment.seed
-    given = cell.model, network, cell.starts, experiment.time, experiment.steps, seed
+    """A scenario as the theories see it."""
+    network = scenario.network
+    given = scenario.model, network, scenario.starts, scenario.time, scenario.steps, seed
     return Problem(*given, structure_of(network, seed, runs), checked_workers(workers), progress)
 
 

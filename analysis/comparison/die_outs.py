@@ -11,9 +11,9 @@ from analysis.intervals import proportion_interval
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.states import CONTAGIONS, SPREADS
+from codiffusion.networks.degrees import MAX_DEGREE
 from meanfield.base import NOT_SEQUENTIAL
 from meanfield.branching.process import extinction
-from meanfield.degrees import MAX_DEGREE
 from meanfield.problem import Problem
 
 

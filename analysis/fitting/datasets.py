@@ -11,6 +11,7 @@ from analysis.fitting.cascades import Cascades
 from analysis.fitting.parameters import ALPHA, EPSILON, TAU, Space, free_names, model_at
 from analysis.fitting.profile import Profile
 from codiffusion.model.parameters import Model
+from codiffusion.model.scenario import model_attributes
 from codiffusion.model.states import CONTAGIONS, EVENTS
 from codiffusion.networks.multiplex import Multiplex
 from codiffusion.readers.events import Calendar
@@ -52,7 +53,9 @@ def common_dataset(
     return xr.Dataset(
         {name: ("parameter", values) for name, values in columns.items()},
         {"parameter": np.array(names, str)},
-        result_attributes(kind, fitted) | {f"time_{n}": v for n, v in clock._asdict().items()},
+        result_attributes(kind)
+        | model_attributes(fitted)
+        | {f"time_{n}": v for n, v in clock._asdict().items()},
     )
 
 

@@ -10,9 +10,9 @@ from analysis.fitting.result import Fit
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
+from codiffusion.networks.degrees import Degree, checked_layers
 from codiffusion.readers.events import Columns, Dialect, Period, Source, Time, read_curves
 from codiffusion.results.storage import dataset_of
-from meanfield.degrees import Degree, checked_layers
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -16,8 +16,8 @@ from analysis.fitting.report.tables import readable
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
+from codiffusion.model.scenario import model_from
 from codiffusion.networks.multiplex import Multiplex
-from codiffusion.results.attributes import model_from
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -16,11 +16,13 @@ from codiffusion import checks
 from codiffusion.errors import InputError, ResultWarning
 from codiffusion.model.kernel import is_spontaneous
 from codiffusion.model.parameters import kernels_of
+from codiffusion.model.scenario import model_from
 from codiffusion.model.states import CONTAGIONS, DORMANT, State
 from codiffusion.networks.families import Lattice
 from codiffusion.networks.layers import Graph
 from codiffusion.networks.topology import Network, checked_network, families_of, layers_of
-from codiffusion.results.attributes import model_from, network_from
+from codiffusion.results.attributes import network_from
+from stochastic.resumption import network_seed_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -71,7 +73,7 @@ class Scene:
         labels = events["node"].values.tolist()
         if not has_nodes_of(events, network):
             raise InputError("A snapshot needs all the nodes of the runs' own network, in order.")
-        layers = layers_of(network, int(settings["seed"]), int(events["run"]))
+        layers = layers_of(network, network_seed_of(settings), int(events["run"]))
         families = dict(zip(CONTAGIONS, families_of(network), strict=False))
         shapes = {name: one.shape for name, one in families.items() if isinstance(one, Lattice)}
         lattice = next(iter(shapes.values()), None) if positions is None else None

@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from codiffusion import checks
-from codiffusion.results.attributes import encode_label
+from codiffusion.results.attributes import label_key
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -61,7 +60,7 @@ def _keys(labels: xr.DataArray) -> np.ndarray:
     """Nodes that are arbitrary objects come back from the attributes as their `repr`."""
     values = np.ravel(labels)
     if values.dtype.kind in "OUT":
-        return np.array([repr(encode_label(checks.plain(label))) for label in values], object)
+        return np.array([label_key(label) for label in values], object)
     return values
 
 

@@ -18,7 +18,7 @@ from codiffusion.errors import InputError
 from codiffusion.networks.topology import Network, Topology, checked_network
 from codiffusion.results.attributes import network_attributes, network_from
 from codiffusion.version import __version__
-from stochastic.fingerprint import graph_fingerprint
+from stochastic.simulator import graph_fingerprint
 
 if TYPE_CHECKING:
     import xarray as xr

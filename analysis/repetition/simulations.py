@@ -9,31 +9,30 @@ import numpy as np
 from analysis.comparison.comparing import compared, theories_of
 from analysis.comparison.result import Comparison
 from analysis.curves.definitions import measure
-from analysis.repetition.request import Request, Settings
+from analysis.repetition.request import Request
 from analysis.sweeps import grid
 from analysis.sweeps.plan import Plan
 from analysis.sweeps.sweeping import completed
 from analysis.sweeps.tally import Tally
 from codiffusion.errors import InputError
-from codiffusion.model.starts import start_arguments
-from codiffusion.results.attributes import model_from
+from codiffusion.model.scenario import Scenario
 from codiffusion.threads import checked_workers
-from stochastic.experiment import Experiment
-from stochastic.jobs import Cell
-from stochastic.simulation import ensemble
+from stochastic.resumption import remade
+from stochastic.simulator import Simulator
 
 if TYPE_CHECKING:
     import xarray as xr
 
 
 def runs_again(request: Request) -> xr.Dataset:
-    return _as_selected(_ensemble(request)[0], request)
+    return _as_selected(_runs(request), request)
 
 
 def comparison_again(request: Request) -> xr.Dataset | Comparison:
     if request.run is not None or request.history:
         return runs_again(request)
-    return compared(*_ensemble(request), theories_of(request.result))
+    scenario = Scenario.from_attributes(request.settings, request.network_of(request.settings))
+    return compared(_runs(request), scenario, theories_of(request.result))
 
 
 def sweep_again(request: Request) -> xr.Dataset:
@@ -48,8 +47,9 @@ def sweep_again(request: Request) -> xr.Dataset:
             )
     first = request.attributes.with_labels({n: labels[0] for n, labels in request.axes.items()})
     over = {name: [grid.value_of(name, label) for label in axes[name]] for name in axes}
-    experiment, starts = _experiment(request, first), start_arguments(first)
-    plan = Plan.checked(experiment, model_from(first), starts, over, _span(request))
+    arguments = Scenario.arguments_from(first, request.network_of(first))
+    simulator = Simulator.checked(first["engine"], first["seed"])
+    plan = Plan.checked(arguments, over, simulator, _span(request))
     again = completed(Tally(plan), workers=checked_workers(None), progress=True)
     return _as_selected(again.assign_coords(axes), request)
 
@@ -61,13 +61,10 @@ def measurements(runs: xr.Dataset) -> xr.Dataset:
     return runs.assign({name: (adopted.dims[:-1], values) for name, values in measured.items()})
 
 
-def _ensemble(request: Request) -> tuple[xr.Dataset, Experiment, Cell]:
-    settings = request.settings
-    experiment = _experiment(request, settings)
-    starts = experiment.checked_starts(**start_arguments(settings))
-    cell = experiment.checked_cell(model_from(settings), starts)
-    history = request.history or "history" in request.result
-    return ensemble(experiment, cell, _span(request), history=history), experiment, cell
+def _runs(request: Request) -> xr.Dataset:
+    settings, history = request.settings, request.history or "history" in request.result
+    network = None if request.network is None else request.network_of(settings)
+    return remade(settings, _span(request), history, network)
 
 
 def _span(request: Request) -> range:
@@ -80,8 +77,3 @@ def _as_selected(again: xr.Dataset, request: Request) -> xr.Dataset:
     coordinates = request.result.coords
     single = [name for name in (*request.axes, "run") if name in coordinates and name in again.dims]
     return again.squeeze([name for name in single if not coordinates[name].ndim])
-
-
-def _experiment(request: Request, settings: Settings) -> Experiment:
-    arguments = {name: settings[name] for name in ("steps", "time", "engine", "seed")}
-    return Experiment.checked(request.network_of(settings), **arguments)

@@ -14,16 +14,20 @@ VERSION = "codiffusion_version"
 _NOT_SETTINGS = (VERSION, "format_version", "sources")
 _DIGESTS = {
     "network_digest": "the network's nodes or edges differ",
+    "susceptibility_digest": "the susceptibility differs",
     "graph_fingerprint": "a layer's function draws other graphs",
 }
 
 
 def comparable(attributes: Attributes) -> dict[str, Any]:
-    """The settings, with a fixed network cut down to a digest."""
+    """The settings, with a fixed network and the susceptibility cut down to digests."""
     settings = dict(attributes)
-    if "network_data" in settings:
-        data = str(settings.pop("network_data")).encode()
-        settings["network_digest"] = hashlib.sha256(data).hexdigest()
+    for name, digest in (
+        ("network_data", "network_digest"),
+        ("susceptibility", "susceptibility_digest"),
+    ):
+        if name in settings:
+            settings[digest] = hashlib.sha256(str(settings.pop(name)).encode()).hexdigest()
     return settings
 
 

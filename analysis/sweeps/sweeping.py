@@ -19,14 +19,15 @@ from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
 from codiffusion.model.starts import Initial
+from codiffusion.model.susceptibility import Factors
 from codiffusion.networks.topology import Network
 from codiffusion.progress import progress_bar
 from codiffusion.results.storage import RESULT_ENDINGS
 from codiffusion.results.writing import PathLike, output_path
 from codiffusion.seeds import Seed
 from codiffusion.threads import as_finished, checked_workers
-from stochastic.experiment import Experiment
 from stochastic.simulation import warn_of_short_starts
+from stochastic.simulator import Simulator
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -48,6 +49,7 @@ def sweep(
     entry_a: int = 0,
     entry_b: int = 0,
     dormant: Initial | None = None,
+    susceptibility: Factors = None,
     time: str = "discrete",
     engine: str = "compiled",
     seed: Seed = None,
@@ -77,7 +79,7 @@ def sweep(
         that mixes counts, shares and named first adopters is labelled with text.
     runs, steps : int
         How many runs in each cell, and how long each.
-    initial_a, initial_b, entry_a, entry_b, dormant, time, engine
+    initial_a, initial_b, entry_a, entry_b, dormant, susceptibility, time, engine
         As in `stochastic.simulate`.
     seed : int, numpy.random.Generator or numpy.random.SeedSequence, optional
         By default the seed of the sweep at `out`, if there is one. Otherwise one is drawn, and
@@ -123,8 +125,13 @@ def sweep(
     array([[ 1,  5],
            [ 4, 20]], dtype=int32)
     """
-    experiment = Experiment.checked(network, steps=steps, time=time, engine=engine, seed=seed)
-    starts = {
+    simulator = Simulator.checked(engine, seed)
+    arguments = {
+        "model": model,
+        "network": network,
+        "steps": steps,
+        "time": time,
+        "susceptibility": susceptibility,
         "initial_a": initial_a,
         "initial_b": initial_b,
         "entry_a": entry_a,
@@ -144,7 +151,7 @@ def sweep(
     )
     output = None if out is None else Output(output_path(out, RESULT_ENDINGS))
     numbers = range(checks.whole_number("runs", runs, 1))
-    plan = Plan.checked(experiment, model, starts, over, numbers)
+    plan = Plan.checked(arguments, over, simulator, numbers)
     if output is None:
         try:
             result = complete(Tally(plan))
@@ -169,7 +176,7 @@ def completed(
 ) -> xr.Dataset:
     """Do the jobs that the tally lacks. `keep` is handed the records of each finished task."""
     plan = tally.plan
-    if plan.experiments[0].engine == "numpy":
+    if plan.simulator.engine == "numpy":
         workers = 1  # it holds the GIL, so threads would only slow it
     with connected(client) as cluster:
         sizer = TaskSizer(plan, _SECONDS_PER_CLUSTER_TASK if cluster else _SECONDS_PER_LOCAL_TASK)

@@ -10,11 +10,11 @@ import numpy as np
 from analysis.curves.definitions import Measures, measure
 from analysis.sweeps.plan import Plan
 from codiffusion.digests import source_digest, sources_in
+from codiffusion.model.scenario import Scenario
 from codiffusion.model.states import CONTAGIONS, CURVES, State
 from codiffusion.networks.topology import layers_of
-from stochastic.experiment import Experiment
-from stochastic.jobs import Cell
 from stochastic.simulation import adopted_shares
+from stochastic.simulator import Simulator
 
 RECORD = np.dtype(
     [
@@ -48,21 +48,21 @@ def work(plan: Plan, jobs: range) -> Answer:
     began = perf_counter()
     records = np.empty(len(jobs), RECORD)
     records["job"] = np.arange(jobs.start, jobs.stop)
-    filled, width = 0, len(plan.cells) // len(plan.experiments)
+    filled, width = 0, len(plan.cells) // len(plan.networks)
     for runs, cells in _rectangles(plan, jobs):
         shape = len(runs), len(cells)
         rows = records[filled : filled + math.prod(shape)].reshape(shape)
         for network in range(cells[0] // width, cells[-1] // width + 1):
             first, stop = max(cells.start, network * width), min(cells.stop, (network + 1) * width)
             columns = rows[:, first - cells.start : stop - cells.start]
-            _fill(columns, plan.experiments[network], plan.cells[first:stop], runs)
+            _fill(columns, plan.simulator, plan.cells[first:stop], runs)
         filled += rows.size
     return Answer(records, perf_counter() - began)
 
 
 def _rectangles(plan: Plan, jobs: range) -> Iterator[tuple[range, range]]:
     """Cover the jobs with whole runs or parts of one run, each few enough to hold as curves."""
-    most, width = max(1, _SAMPLES_AT_ONCE // (plan.experiments[0].steps + 1)), len(plan.cells)
+    most, width = max(1, _SAMPLES_AT_ONCE // (plan.cells[0].steps + 1)), len(plan.cells)
     job = jobs.start
     while job < jobs.stop:
         run, cell = divmod(job, width)
@@ -72,13 +72,15 @@ def _rectangles(plan: Plan, jobs: range) -> Iterator[tuple[range, range]]:
         job += runs * cells
 
 
-def _fill(records: np.ndarray, experiment: Experiment, cells: Sequence[Cell], runs: range) -> None:
+def _fill(
+    records: np.ndarray, simulator: Simulator, cells: Sequence[Scenario], runs: range
+) -> None:
     """`records` is (run, cell)."""
-    outcome = experiment.run(cells, runs)
+    outcome = simulator.run(cells, runs)
     counts = outcome.counts.reshape(-1, *outcome.counts.shape[2:])
     together, parts = max(1, _SAMPLES_IN_CACHE // counts.shape[1]), []
     for first in range(0, len(counts), together):
-        shares = adopted_shares(counts[first : first + together], experiment.network.size)
+        shares = adopted_shares(counts[first : first + together], cells[0].network.size)
         # With each curve in one stretch of memory, NumPy sums it just as it sums a lone curve.
         parts.append(measure(np.ascontiguousarray(shares.swapaxes(1, 2))))
     records["started"] = outcome.started
@@ -94,11 +96,11 @@ class TaskSizer:
     """
 
     def __init__(self, plan: Plan, seconds: float) -> None:
-        experiment = max(plan.experiments, key=lambda each: each.network.size)
+        network = max(plan.networks, key=lambda each: each.size)
         began = perf_counter()
-        layers_of(experiment.network, experiment.seed, plan.runs[0])
+        layers_of(network, plan.simulator.seed, plan.runs[0])
         self._drawing = perf_counter() - began
-        self._seconds, self._nodes, self._size = seconds, experiment.network.size, 1
+        self._seconds, self._nodes, self._size = seconds, network.size, 1
 
     def tasks(self, done: np.ndarray) -> Iterator[range]:
         """Cover the jobs that are not done yet."""

@@ -1,4 +1,7 @@
-"""The adoption kernel, in plain arithmetic so that NumPy, numba and SymPy can all evaluate it."""
+"""The adoption kernel, and the rule for competing pulls.
+
+Both are plain arithmetic, so that NumPy, numba and SymPy can all evaluate them.
+"""
 
 from typing import Any, NamedTuple, TypeAlias
 
@@ -27,3 +30,8 @@ def is_spontaneous(kernel: Kernel) -> bool:
 def adoption_chance(own_pull: Quantity, rival_pull: Quantity) -> Quantity:
     """The chance of adopting one contagion while the other competes for the node."""
     return own_pull / (1 + own_pull + rival_pull)
+
+
+def staying_chance(pull_a: Quantity, pull_b: Quantity) -> Quantity:
+    """The chance of adopting neither. One minus the other two would lose its digits."""
+    return 1 / (1 + pull_a + pull_b)

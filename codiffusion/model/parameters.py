@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.model.kernel import Kernel, Quantity
+from codiffusion.model.kernel import Kernel, Quantity, pull
 
 Value = float | str
 
@@ -36,10 +36,10 @@ ENTRIES = {
     for name, of in (("entry_a", "A"), ("entry_b", "B"))
 }
 
-_LARGEST_PULL_EXPONENT = 150  # the product of two pulls must still be a finite float
+LARGEST_PULL_EXPONENT = 150  # the product of two pulls must still be a finite float
 
 _probability = partial(checks.number, high=1)
-_bounded_pull = partial(checks.number, high=10.0**_LARGEST_PULL_EXPONENT)
+_bounded_pull = partial(checks.number, high=10.0**LARGEST_PULL_EXPONENT)
 
 
 def _parameter(
@@ -52,17 +52,19 @@ def _parameter(
 
 @dataclass(frozen=True)
 class Model:
-    """Two contagions, A and B, with synergy and dormancy.
+    """Two contagions, A and B, with dormancy, that may help or hinder each other.
 
     A node that lacks A feels the pull ``a = epsilon_a + (rho_A / k_a) ** alpha``, where
     ``rho_A`` is the share of its neighbours on layer A that actively hold A, and likewise ``b``.
-    It adopts A with probability ``a / (1 + a + b)``.
+    If it holds B, that pull is multiplied by `a_given_b`. It adopts A with probability
+    ``a / (1 + a + b)``.
 
     Parameters
     ----------
     alpha : float
-        At least 0. Below 1 the kernel is concave (synergy), above 1 convex (antagonism). At 0,
-        adoption needs no neighbour.
+        At least 0. Below 1 the first active neighbours count most, and above 1 it takes several.
+        At 0, adoption needs no neighbour. The paper calls these synergy and antagonism, but alpha
+        acts the same on a contagion that spreads alone. For help, see `a_given_b`.
     tau_a, tau_b : float
         The chance per step that an active holder of only A, or only B, goes dormant for good.
     k_a, k_b : float
@@ -74,6 +76,12 @@ class Model:
     epsilon_a, epsilon_b : float
         At least 0. The spontaneous pull, which a node feels from the contagion's entry on, with or
         without an active neighbour. A small one is about the chance per step of adopting unaided.
+    a_given_b, b_given_a : float
+        At least 0. The factor on A's pull for a node that holds B, active or dormant, and the
+        other way round. They are odds ratios: above 1 is help, and below 1 hindrance. Both at 0
+        give the law of exclusive adoption.
+    alpha_b : float, optional
+        B's own exponent. By default `alpha`.
 
     See Also
     --------
@@ -95,8 +103,9 @@ class Model:
         1.2,
         r"$\alpha$",
         checks.number,
-        "How steeply adoption rises with the share of active neighbours. Below 1 the contagions "
-        "work in synergy, above 1 in antagonism.",
+        "How steeply adoption rises with the share of active neighbours. Below 1 the first ones "
+        "count most, above 1 it takes several. For help between the contagions, see a_given_b "
+        "and b_given_a.",
     )
     tau_a: float = _parameter(
         0.0,
@@ -137,24 +146,36 @@ class Model:
         _bounded_pull,
         "Spontaneous adoption: about the chance per step of adopting B unprompted.",
     )
+    a_given_b: float = _parameter(
+        1.0,
+        r"$f_{A|B}$",
+        _bounded_pull,
+        "The factor on A's pull for a holder of B. Above 1 B helps A, below 1 it hinders.",
+    )
+    b_given_a: float = _parameter(
+        1.0,
+        r"$f_{B|A}$",
+        _bounded_pull,
+        "The factor on B's pull for a holder of A. Above 1 A helps B, below 1 it hinders.",
+    )
+    alpha_b: float | None = _parameter(
+        None, r"$\alpha_B$", checks.number, "B's own exponent. By default alpha."
+    )
 
     def __post_init__(self) -> None:
         for name, parameter in PARAMETERS.items():
             value = getattr(self, name)
             if value is not None or parameter.default is not None:
                 object.__setattr__(self, name, parameter.checked(value))
-        for name, k in (("k_a", self.k_a), ("k_b", self.k_b)):
-            if -max(self.alpha, 1) * math.log10(k) > _LARGEST_PULL_EXPONENT:
-                raise InputError(
-                    f"{name}={k:g} with alpha={self.alpha:g} overflows the kernel. "
-                    f"Keep 1/{name} and (1/{name})**alpha below 1e{_LARGEST_PULL_EXPONENT}."
-                )
+        factors = self.a_given_b, self.b_given_a
+        for letter, kernel, factor in zip("ab", kernels_of(self), factors, strict=True):
+            _check_overflow(letter, kernel, factor)
 
     @property
     def taus(self) -> dict[str, float]:
         """The three dormancy rates in force, by name."""
-        both = (self.tau_a + self.tau_b) / 2 if self.tau_ab is None else self.tau_ab
-        return {"tau_a": self.tau_a, "tau_b": self.tau_b, "tau_ab": both}
+        values = in_force(self)
+        return {name: values[name] for name in ("tau_a", "tau_b", "tau_ab")}
 
     def __str__(self) -> str:
         listed = ", ".join(f"{name} {value:g}" for name, value in numbers_of(self).items())
@@ -174,22 +195,62 @@ PARAMETERS = {each.name: Parameter(each.name, **each.metadata) for each in field
 PAPER_NUMBERS = ("alpha", "tau_a", "tau_b", "tau_ab", "k_a", "k_b")
 
 
+Values = Model | Mapping[str, Quantity]
+"""A model, or numbers, arrays or symbols by the names of its parameters."""
+
+
+def in_force(model: Values) -> dict[str, Quantity]:
+    """The value of each parameter. One that is left at None follows those that it comes from."""
+    if isinstance(model, Model):
+        values = dict(vars(model))
+    else:
+        values = {name: parameter.default for name, parameter in PARAMETERS.items()} | dict(model)
+    if values["tau_ab"] is None:
+        values["tau_ab"] = (values["tau_a"] + values["tau_b"]) / 2
+    if values["alpha_b"] is None:
+        values["alpha_b"] = values["alpha"]
+    return values
+
+
+def changed_parameters(model: Model) -> list[str]:
+    """The parameters that would change the model if they were put back to their defaults."""
+    values, changed = in_force(model), []
+    for name, parameter in PARAMETERS.items():
+        if getattr(model, name) != parameter.default:
+            restored = in_force(vars(model) | {name: parameter.default})
+            if restored[name] != values[name]:
+                changed.append(name)
+    return changed
+
+
 def numbers_of(model: Model) -> dict[str, float]:
     """The paper's numbers as they are in force, and any other that is not at its default."""
-    values = vars(model) | model.taus
-    others = [
-        name
-        for name, parameter in PARAMETERS.items()
-        if parameter.kind is float and values[name] != parameter.default
-    ]
+    values = in_force(model)
+    others = [name for name in changed_parameters(model) if PARAMETERS[name].kind is float]
     return {name: values[name] for name in (*PAPER_NUMBERS, *others)}
 
 
-def kernels_of(model: Model | Mapping[str, Quantity]) -> tuple[Kernel, Kernel]:
-    """The kernels of A and B, from a model or from numbers, arrays or symbols by parameter."""
-    values = model if isinstance(model, Mapping) else vars(model)
+def kernels_of(model: Values) -> tuple[Kernel, Kernel]:
+    """The kernels of A and B."""
+    values = in_force(model)
     a, b = (
-        Kernel(*(values[name if name in values else name + ending] for name in Kernel._fields))
+        Kernel(
+            *(values[name + ending if name + ending in values else name] for name in Kernel._fields)
+        )
         for ending in ("_a", "_b")
     )
     return a, b
+
+
+def _check_overflow(letter: str, kernel: Kernel, factor: float) -> None:
+    if -max(kernel.alpha, 1) * math.log10(kernel.k) > LARGEST_PULL_EXPONENT:
+        raise InputError(
+            f"k_{letter}={kernel.k:g} with alpha={kernel.alpha:g} overflows the kernel. Keep "
+            f"1/k_{letter} and (1/k_{letter})**alpha below 1e{LARGEST_PULL_EXPONENT}."
+        )
+    if factor > 1 and factor * pull(kernel, 1.0) > 10.0**LARGEST_PULL_EXPONENT:
+        name = "a_given_b" if letter == "a" else "b_given_a"
+        raise InputError(
+            f"{name}={factor:g} overflows the kernel. Keep it, times the largest pull, below "
+            f"1e{LARGEST_PULL_EXPONENT}."
+        )

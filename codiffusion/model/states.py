@@ -45,3 +45,11 @@ DORMANT = np.array([state.dormant for state in State])
 EVENTS = (*CONTAGIONS, "dormant")
 HAPPENED = np.column_stack([HOLDS[:, :2], DORMANT])
 """(state, event): what a node in each state has been through."""
+
+
+def states_after(happened: np.ndarray) -> np.ndarray:
+    """The states of nodes that have been through these (..., event) events; -1 where none is."""
+    bits = 1 << np.arange(len(EVENTS), dtype=np.uint8)
+    by_events = np.full(2 ** len(EVENTS), -1, np.int8)
+    by_events[HAPPENED @ bits] = np.arange(len(State))
+    return by_events[happened @ bits]

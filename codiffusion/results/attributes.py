@@ -4,38 +4,27 @@ import base64
 import json
 import zlib
 from collections.abc import Hashable, Mapping
-from dataclasses import asdict
 from numbers import Integral, Real
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.model.parameters import PARAMETERS, Model
 from codiffusion.networks.layers import Graph
 from codiffusion.networks.multiplex import Multiplex
 from codiffusion.networks.topology import Topology
 from codiffusion.version import __version__
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 Attributes: TypeAlias = Mapping[Any, Any]
 """The attributes of a Dataset, whose types depend on their names."""
 
 
-def result_attributes(kind: str, model: Model) -> dict[str, Any]:
-    """What every result records. `tau_ab` is left out while it follows the other two taus."""
-    given = {name: value for name, value in asdict(model).items() if value is not None}
-    return {
-        "kind": kind,
-        "format_version": FORMAT_VERSION,
-        "codiffusion_version": __version__,
-        **given,
-    }
-
-
-def model_from(attributes: Attributes) -> Model:
-    return Model(**{name: attributes[name] for name in PARAMETERS if name in attributes})
+def result_attributes(kind: str) -> dict[str, Any]:
+    """What every result records, beside its scenario."""
+    return {"kind": kind, "format_version": FORMAT_VERSION, "codiffusion_version": __version__}
 
 
 def network_attributes(network: Topology | Multiplex) -> dict[str, Any]:
@@ -48,8 +37,7 @@ def network_attributes(network: Topology | Multiplex) -> dict[str, Any]:
         "labels": [encode_label(label) for label in network.labels],
         "layers": [_encode_graph(layer) for layer in network.layers],
     }
-    packed = base64.b64encode(zlib.compress(json.dumps(content).encode(), 1)).decode()
-    return {"network": "multiplex", **attributes, "network_data": packed}
+    return {"network": "multiplex", **attributes, "network_data": pack(content)}
 
 
 def network_from(attributes: Attributes) -> Topology | Multiplex:
@@ -62,9 +50,26 @@ def network_from(attributes: Attributes) -> Topology | Multiplex:
                     "Pass the same Topology as network=."
                 )
         return Topology(*names, nodes=attributes["nodes"])
-    content = json.loads(zlib.decompress(base64.b64decode(attributes["network_data"])))
+    content = unpack(attributes["network_data"])
     layer_a, layer_b = map(_decode_graph, content["layers"])
     return Multiplex(tuple(map(decode_label, content["labels"])), (layer_a, layer_b), names)
+
+
+def pack(content: object) -> str:
+    """Anything that JSON holds, as one compressed attribute."""
+    return base64.b64encode(zlib.compress(json.dumps(content).encode(), 1)).decode()
+
+
+def unpack(attribute: str) -> Any:
+    return json.loads(zlib.decompress(base64.b64decode(attribute)))
+
+
+def encode_array(values: np.ndarray, dtype: str) -> str:
+    return base64.b64encode(values.astype(dtype).tobytes()).decode()
+
+
+def decode_array(encoded: str, dtype: str) -> np.ndarray:
+    return np.frombuffer(base64.b64decode(encoded), dtype).copy()
 
 
 def encode_label(label: object) -> object:
@@ -81,6 +86,11 @@ def encode_label(label: object) -> object:
     return repr(label)
 
 
+def label_key(label: object) -> str:
+    """Text that is the same for a label before and after saving, and differs between labels."""
+    return repr(encode_label(checks.plain(label)))
+
+
 def decode_label(encoded: object) -> Hashable:
     return tuple(map(decode_label, encoded)) if isinstance(encoded, list) else encoded
 
@@ -90,7 +100,7 @@ _ARRAYS = {"offsets": "<i4", "targets": "<i4", "weights": "<f8"}
 
 def _encode_graph(graph: Graph) -> dict[str, Any]:
     arrays = {
-        name: base64.b64encode(values.astype(dtype).tobytes()).decode()
+        name: encode_array(values, dtype)
         for name, dtype in _ARRAYS.items()
         if (values := getattr(graph, name)) is not None
     }
@@ -99,7 +109,7 @@ def _encode_graph(graph: Graph) -> dict[str, Any]:
 
 def _decode_graph(encoded: Mapping[str, Any]) -> Graph:
     arrays = {
-        name: np.frombuffer(base64.b64decode(encoded[name]), dtype).copy()
+        name: decode_array(encoded[name], dtype)
         for name, dtype in _ARRAYS.items()
         if name in encoded
     }

@@ -140,17 +140,18 @@ def _on_network(
 ) -> "xr.Dataset":
     from analysis.comparison.comparing import problem_of
     from codiffusion import checks
-    from stochastic.experiment import Experiment
+    from codiffusion.model.scenario import Scenario
+    from codiffusion.seeds import checked_seed
 
     model, network = parameters.model(), where.load()
     given = how.arguments(network) | parameters.entries
-    experiment = Experiment.checked(
-        network, steps=how.steps, time=how.time, engine=how.engine, seed=how.seed
-    )
-    starts = experiment.checked_starts(
-        **{name: given.get(name) for name in ("initial_a", "initial_b", "dormant", *ENTRIES)}
-    )
-    problem = problem_of(experiment, experiment.checked_cell(model, starts), progress=True)
+    starts = {
+        name: given[name]
+        for name in ("initial_a", "initial_b", "dormant", *ENTRIES)
+        if name in given
+    }
+    scenario = Scenario.checked(model, network, steps=how.steps, time=how.time, **starts)
+    problem = problem_of(scenario, checked_seed(how.seed), progress=True)
     if reason := theory.obstacle(problem):
         refuse(f"--theory {theory.name} cannot be solved here, since {reason}.")
     if placements is not None:
@@ -163,7 +164,7 @@ def _on_network(
     output.say(f"Model: {model}")
     output.say(
         f"Theory: {theory.title}, {how.steps:,} steps of {how.time} time, "
-        f"from {starts[0].count:,} of A and {starts[1].count:,} of B"
+        f"from {scenario.starts[0].count:,} of A and {scenario.starts[1].count:,} of B"
         + f", averaged over {len(drawn):,} placements with seed {problem.seed}"
         * theory.is_random(problem)
     )

@@ -8,9 +8,9 @@ from codiffusion import checks
 from codiffusion.errors import InputError, ResultWarning
 from codiffusion.model.parameters import Model
 from codiffusion.model.states import CONTAGIONS, HOLDS
+from codiffusion.networks.degrees import Degree, Degrees, checked_layer
 from meanfield.branching.galton_watson import Process
 from meanfield.branching.process import extinction
-from meanfield.degrees import Degree, Degrees, checked_layer
 from meanfield.integration import Arrival, trajectory
 from meanfield.master_equations.neighbourhoods import obstacle
 from meanfield.master_equations.system import MasterEquations

@@ -19,7 +19,7 @@ from codiffusion.errors import InputError
 from codiffusion.model.kernel import adoption_chance, is_spontaneous, pull
 from codiffusion.model.parameters import Model, kernels_of
 from codiffusion.model.states import CONTAGIONS
-from meanfield.degrees import Degree, Degrees, checked_layers
+from codiffusion.networks.degrees import Degree, Degrees, checked_layers
 
 _SUMMED_STEPS = 1000  # longer lifetimes are integrated over
 _NEGLIGIBLE = 1e-18

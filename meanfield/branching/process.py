@@ -4,8 +4,8 @@ import math
 
 from codiffusion import checks
 from codiffusion.model.parameters import Model
+from codiffusion.networks.degrees import Degree
 from meanfield.branching.galton_watson import Process
-from meanfield.degrees import Degree
 
 
 def extinction(

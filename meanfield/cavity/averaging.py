@@ -10,6 +10,7 @@ import numpy as np
 from codiffusion import checks, limits
 from codiffusion.errors import InputError, ResultWarning
 from codiffusion.model.parameters import Model
+from codiffusion.model.scenario import model_attributes, model_from
 from codiffusion.model.starts import (
     Initial,
     Starts,
@@ -23,7 +24,6 @@ from codiffusion.networks.topology import Network, checked_network
 from codiffusion.progress import progress_bar
 from codiffusion.results.attributes import (
     Attributes,
-    model_from,
     network_attributes,
     network_from,
     result_attributes,
@@ -222,7 +222,8 @@ def averaged(
             "compartment": list(COMPARTMENTS),
         },
         {
-            **result_attributes("theory", model),
+            **result_attributes("theory"),
+            **model_attributes(model),
             "closure": CLOSURE,
             "time": time,
             "steps": steps,

@@ -6,8 +6,9 @@ import numpy as np
 
 from codiffusion.model.kernel import Kernel, adoption_chance, pull
 from codiffusion.model.parameters import Model, kernels_of
+from codiffusion.model.rates import rates_of
 from codiffusion.model.states import CONTAGIONS, HOLDS, SPREADS, State
-from codiffusion.model.transitions import TRANSITIONS, chance, transitions
+from codiffusion.model.transitions import TRANSITIONS, transitions
 
 _ADOPTIONS = [row for row in TRANSITIONS if row.is_adoption]
 _DORMANCIES = [row for row in TRANSITIONS if not row.is_adoption]
@@ -62,5 +63,5 @@ def rules_of(model: Model, present: tuple[bool, ...]) -> Rules:
     kernels = kernels_of(model)
     pulls = np.array([pull(kernel, densities) for kernel in kernels])
     most = adoption_chance(pulls[ADOPTED, 1, 1], 0)
-    taus = np.array([chance(row, model.adoption, model.taus) for row in _DORMANCIES])
+    taus = rates_of(model).dormancy[ACTIVE]
     return Rules(allowed, kernels, pulls, most, taus)

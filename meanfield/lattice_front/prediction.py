@@ -12,6 +12,7 @@ from codiffusion import checks, limits
 from codiffusion.errors import InputError, ResultWarning
 from codiffusion.model.kernel import is_spontaneous
 from codiffusion.model.parameters import Model, kernels_of
+from codiffusion.model.scenario import model_attributes
 from codiffusion.model.states import CURVES
 from codiffusion.results.attributes import result_attributes
 from meanfield.lattice_front.outcomes import OUTCOMES, takeoff_levels
@@ -125,7 +126,8 @@ def front(model: Model, nodes: int = 6400, degree: int = 4, steps: int = 700) ->
         },
         {"outcome": list(OUTCOMES), "time": time, "contagion": list(CURVES)},
         {
-            **result_attributes("theory", model),
+            **result_attributes("theory"),
+            **model_attributes(model),
             "closure": "front",
             "nodes": nodes,
             "degree": degree,

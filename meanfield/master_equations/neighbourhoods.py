@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from codiffusion.errors import InputError
-from meanfield.degrees import Degrees
+from codiffusion.networks.degrees import Degrees
 from meanfield.master_equations.neighbour_status import Status
 
 MAX_NEIGHBOURHOODS = 1_000  # per layer

@@ -19,9 +19,10 @@ import numpy as np
 
 from codiffusion.model.kernel import Quantity, pull
 from codiffusion.model.parameters import Model, kernels_of
+from codiffusion.model.rates import rates_of
 from codiffusion.model.states import CONTAGIONS, State
-from codiffusion.model.transitions import Transition, chance, transitions
-from meanfield.degrees import Layers
+from codiffusion.model.transitions import Transition, transitions
+from codiffusion.networks.degrees import Layers
 from meanfield.integration import Arrived
 from meanfield.master_equations.neighbour_status import Status, status_of, susceptible
 from meanfield.master_equations.neighbourhoods import Blocks, Neighbourhoods
@@ -183,12 +184,14 @@ class MasterEquations:
     def _chances_with(self, arrived: Arrived) -> Chances:
         if arrived not in self._chances:
             model = self._model
-            causes: dict[str, Quantity] = dict(model.taus)
+            causes: dict[str, Quantity] = {}
             for axis, kernel in enumerate(kernels_of(model)):
                 pulls = pull(kernel, self._layers[axis].densities) * arrived[axis]
                 causes[CONTAGIONS[axis]] = np.expand_dims(pulls, 1 - axis)
             table = transitions(model.adoption)
-            self._chances[arrived] = {row: chance(row, model.adoption, causes) for row in table}
+            self._chances[arrived] = {
+                row: rates_of(model).chance(row, (causes["A"], causes["B"])) for row in table
+            }
         return self._chances[arrived]
 
     def _groups(self, state: np.ndarray) -> list[Group]:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Literal, overload
 
 from codiffusion import checks
 from codiffusion.model.parameters import ADOPTIONS
-from meanfield.degrees import Degree, checked_layers
+from codiffusion.networks.degrees import Degree, checked_layers
 from meanfield.theories import CLOSURES
 
 if TYPE_CHECKING:

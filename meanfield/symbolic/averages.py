@@ -6,7 +6,7 @@ import sympy as sp
 
 from codiffusion.model.kernel import Kernel, pull
 from codiffusion.model.states import CONTAGIONS
-from meanfield.degrees import Degrees, Layers
+from codiffusion.networks.degrees import Degrees, Layers
 from meanfield.symbolic.derivation import DENSITIES, PULLS, Kernels
 
 _COUNTS = dict(zip(CONTAGIONS, sp.symbols("i j", integer=True, nonnegative=True), strict=True))

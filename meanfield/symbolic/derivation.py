@@ -9,8 +9,9 @@ import sympy as sp
 
 from codiffusion.model.kernel import Kernel
 from codiffusion.model.parameters import PAPER_NUMBERS, PARAMETERS, Model, kernels_of
+from codiffusion.model.rates import rates_of
 from codiffusion.model.states import CONTAGIONS, State
-from codiffusion.model.transitions import Transition, chance, transitions
+from codiffusion.model.transitions import Transition, transitions
 
 SHARES = {state: sp.Symbol(f"x_{state.name}", nonnegative=True) for state in State}
 SYMBOLS = {
@@ -63,7 +64,8 @@ def derive(adoption: str, time: str, printed: bool) -> Derivation:
 
 
 def chance_of(row: Transition, adoption: str) -> sp.Expr:
-    return chance(row, adoption, {**PULLS, **TAUS})
+    rates = rates_of({**TAUS, "adoption": adoption})
+    return sp.nsimplify(rates.chance(row, (PULLS["A"], PULLS["B"])))
 
 
 def symbolic_kernels(shown: Collection[str] = ()) -> Kernels:
@@ -71,6 +73,7 @@ def symbolic_kernels(shown: Collection[str] = ()) -> Kernels:
     values = {
         name: symbol if name in (*PAPER_NUMBERS, *shown) else sp.nsimplify(PARAMETERS[name].default)
         for name, symbol in SYMBOLS.items()
+        if name != "alpha_b"
     }
     return dict(zip(CONTAGIONS, kernels_of(values), strict=True))
 

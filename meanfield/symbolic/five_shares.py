@@ -9,8 +9,8 @@ from codiffusion.errors import InputError
 from codiffusion.model.kernel import is_spontaneous
 from codiffusion.model.parameters import PAPER_NUMBERS
 from codiffusion.model.states import CONTAGIONS, State
+from codiffusion.networks.degrees import Layers
 from meanfield.compartments import COMPARTMENTS, compartment_of
-from meanfield.degrees import Layers
 from meanfield.symbolic.averages import Sample, samples_of
 from meanfield.symbolic.derivation import DENSITIES, PULLS, SHARES, SYMBOLS, TAUS, Kernels, derive
 from meanfield.symbolic.listing import Change, Line, Listing

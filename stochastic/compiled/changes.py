@@ -11,9 +11,11 @@ from numpy import uint64
 
 from codiffusion._numba.compiling import inlined, linked_in_place
 from codiffusion._numba.intrinsics import int64, keep_small
-from codiffusion.model.states import HAPPENED, SPREADS
-from stochastic.compiled.cells import STATE_MASK, STATES, Record
+from codiffusion.model.compiled import Record
+from codiffusion.model.states import HAPPENED, SPREADS, State
+from stochastic.compiled.rate_tables import STATE_MASK, STATES
 
+_NAIVE = State.naive.value
 _COUNT_BITS = 9
 _BATCH = 2**_COUNT_BITS - 1
 SPREADING = np.ascontiguousarray(SPREADS.T, np.int64)
@@ -31,11 +33,12 @@ class Nodes(NamedTuple):
 
 
 class Jobs(NamedTuple):
-    """Runs to make. Job j is in cell j modulo the number of cells, and has row j of the rest."""
+    """Runs to make. They are numbered run by run and, within a run, scenario by scenario."""
 
     numbers: np.ndarray
-    cells: np.ndarray
-    keys: np.ndarray
+    rates: np.ndarray  # (scenario)
+    states: np.ndarray  # (run, node), from which to go on; empty for new runs
+    keys: np.ndarray  # (job, ...), like the rest
     counts: np.ndarray
     started: np.ndarray
     history: np.ndarray
@@ -56,19 +59,19 @@ def new_nodes(size: int, code_type: type, most_listed: int) -> Nodes:
 def clear(tally: np.ndarray, size: int, clocks: np.ndarray) -> None:
     """Begin a run: all nodes are naive, and no clock runs."""
     for state in range(STATES):
-        tally[state] = 0 if state else size
+        tally[state] = size if state == _NAIVE else 0
     for index in range(len(clocks)):
         clocks[index] = 0
 
 
 @inlined
 def change(
-    nodes: Nodes, cell: Record, node: int, event: int, history: np.ndarray, time: float
+    nodes: Nodes, rates: Record, node: int, event: int, history: np.ndarray, time: float
 ) -> tuple[int, int]:
     """Apply an event to one node, and return its old and new state."""
     code = nodes.codes[uint64(node)]
     old = code & STATE_MASK
-    new = int64(cell.after[old, uint64(event)])
+    new = int64(rates.after[old, uint64(event)])
     nodes.codes[uint64(node)] = code + new - old
     nodes.tally[old] -= 1
     nodes.tally[new] += 1
@@ -79,7 +82,7 @@ def change(
 
 @linked_in_place
 def change_listed(
-    nodes: Nodes, cell: Record, count: int, history: np.ndarray, time: int
+    nodes: Nodes, rates: Record, count: int, history: np.ndarray, time: int
 ) -> tuple[int, int]:
     """The same for the first `count` listed nodes. Return how many sources each layer has."""
     keep_small()
@@ -91,7 +94,7 @@ def change_listed(
             node = listed[uint64(index)]
             code = int64(codes[node])
             old = code & STATE_MASK
-            new = int64(cell.after[old, events[uint64(index)]])
+            new = int64(rates.after[old, events[uint64(index)]])
             codes[node] = code + new - old
             # An entry is always written, and kept by moving on: a branch would be mispredicted.
             spread_a, spread_b = SPREADING[0, old], SPREADING[1, old]

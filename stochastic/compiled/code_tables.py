@@ -11,15 +11,9 @@ import numpy as np
 
 from codiffusion._numba.compiling import linked_in_place
 from codiffusion._numba.intrinsics import keep_small
+from codiffusion.model.compiled import Record, adoption_chance, pull
 from stochastic.compiled.calendar import STOPPED
-from stochastic.compiled.cells import (
-    DORMANCY,
-    STATE_BITS,
-    STATES,
-    Record,
-    adoption_chance,
-    pull,
-)
+from stochastic.compiled.rate_tables import DORMANCY, STATE_BITS, STATES
 
 
 class Tables(NamedTuple):
@@ -35,20 +29,26 @@ def new_tables(degree_a: int, degree_b: int) -> Tables:
 
 
 @linked_in_place
-def fill_tables(tables: Tables, cell: Record, degree_a: int, degree_b: int) -> None:
+def fill_tables(tables: Tables, rates: Record, degree_a: int, degree_b: int) -> None:
     keep_small()
     scales, bounds = tables
     for digits in range(len(scales) >> STATE_BITS):
-        pull_a = pull(cell.kernel_a, digits % (degree_a + 1) / degree_a)
-        pull_b = pull(cell.kernel_b, digits // (degree_a + 1) / degree_b)
+        pull_a = pull(rates.kernel_a, digits % (degree_a + 1) / degree_a)
+        pull_b = pull(rates.kernel_b, digits // (degree_a + 1) / degree_b)
         for state in range(STATES):
             code = np.uint64((digits << STATE_BITS) + state)
-            a, b = pull_a * cell.susceptible[state, 0], pull_b * cell.susceptible[state, 1]
+            a = pull_a * rates.current_factors[state, 0]
+            b = pull_b * rates.current_factors[state, 1]
             chance_a, chance_b = adoption_chance(a, b), adoption_chance(b, a)
             adopts = chance_a + chance_b
-            total = adopts + (1 - adopts) * cell.tau[state]
-            scales[code] = STOPPED if total <= 0 else 0.0 if total >= 1 else -1 / math.log1p(-total)
-            bounds[code, 0] = chance_a * cell.stays_active[state, 0] / total
+            total = adopts + (1 - adopts) * rates.dormancy[state]
+            if total <= 0:
+                scales[code] = STOPPED
+            elif total >= 1:
+                scales[code] = 0.0
+            else:
+                scales[code] = -1 / math.log1p(-total)
+            bounds[code, 0] = chance_a * rates.stays_active[state, 0] / total
             bounds[code, 1] = chance_a / total
-            bounds[code, 2] = (chance_a + chance_b * cell.stays_active[state, 1]) / total
+            bounds[code, 2] = (chance_a + chance_b * rates.stays_active[state, 1]) / total
             bounds[code, 3] = adopts / total

@@ -8,13 +8,27 @@ from numpy import uint64
 
 from codiffusion._numba.compiling import compiled_in_place, inlined, linked_in_place
 from codiffusion._numba.intrinsics import STRIDE, copy_doubled, int64, keep_small
+from codiffusion.model.compiled import Record
 from stochastic.compiled.calendar import EPOCH, LATER, NEVER, Calendar, find, next_tick
-from stochastic.compiled.cells import STATE_BITS, STATE_MASK, Record, admit_contagions
 from stochastic.compiled.changes import Jobs, Nodes, change_listed, clear, record_counts
 from stochastic.compiled.ending import finish
-from stochastic.compiled.exposure import LEVEL_BITS, Edges, Exposure
-from stochastic.compiled.first_adopters import Candidates, choose
+from stochastic.compiled.exposure import (
+    LEVEL_BITS,
+    NO_CHANGE,
+    Edges,
+    Exposure,
+    begin_period,
+    next_change,
+)
+from stochastic.compiled.first_adopters import Candidates, list_arrivals
 from stochastic.compiled.node_clocks import drawn_event, drawn_tick, next_exposed, renew_bounds
+from stochastic.compiled.rate_tables import (
+    STATE_BITS,
+    STATE_MASK,
+    admit_contagions,
+    first_time,
+    is_arrival,
+)
 from stochastic.compiled.sequential import take_turns
 from stochastic.compiled.streams import BATCH, Stream, reserve_exponentials, seed_stream
 
@@ -32,58 +46,66 @@ def run_discrete(
     is_sequential: bool,
 ) -> None:
     keep_small()
-    size, due = len(nodes.codes), calendar.due
+    size, due, susceptibilities = len(nodes.codes), calendar.due, exposure.susceptibilities
     for job in jobs.numbers:
-        cell = jobs.cells[job % len(jobs.cells)]
+        rates = jobs.rates[job % len(jobs.rates)]
         counts, history = jobs.counts[job], jobs.history[job]
         seed_stream(stream, jobs.keys[job])
         clear(nodes.tally, size, due)
         for node in range(size):
             nodes.codes[node] = unexposed[node]
-        admit_contagions(cell, int64(-1))
-        renew_bounds(exposure, cell, nodes.tally)  # to 0, whatever the last run left
+        admit_contagions(rates, int64(-1))
+        renew_bounds(exposure, rates, nodes.tally)  # to 0, whatever the last run left
         tick, wake, exposed = int64(0), LATER, int64(0)
-        for time in range(len(counts)):
+        period = begin_period(susceptibilities, first_time(rates), int64(0))
+        for time in range(first_time(rates), len(counts)):
             if wake != NEVER and tick >= wake:
                 count = int64(0)
                 if is_sequential:
                     wake = next_tick(due)
                     if wake == tick:
                         count = take_turns(
-                            nodes, cell, exposure, outgoing, due, tick, stream, history, time
+                            nodes, rates, exposure, outgoing, due, tick, stream, history, time
                         )
                 else:
                     count = find(calendar, tick, nodes.listed)
-                    _draw_events(nodes, count, exposure, cell, stream)
+                    _draw_events(nodes, count, exposure, rates, stream)
                     if not count:
                         wake = next_tick(due)
                 if count:
-                    sources = change_listed(nodes, cell, count, history, time)
-                    count = _expose(nodes, count, sources, outgoing, cell)
-                    if exposure.is_mixed and renew_bounds(exposure, cell, nodes.tally):
+                    sources = change_listed(nodes, rates, count, history, time)
+                    count = _expose(nodes, count, sources, outgoing, rates)
+                    if exposure.is_mixed and renew_bounds(exposure, rates, nodes.tally):
                         count = _list_all(nodes.listed, size)
-                    _set_clocks(nodes, count, exposure.hazards, cell, due, stream, tick)
-            if (time == cell.entry[0]) | (time == cell.entry[1]):
-                admit_contagions(cell, time)
-                count = choose(candidates, nodes, cell, time, stream, jobs.started[job])
-                sources = change_listed(nodes, cell, count, history, time)
-                count = _expose(nodes, count, sources, outgoing, cell)
-                if renew_bounds(exposure, cell, nodes.tally) or cell.spontaneous:
+                    _set_clocks(nodes, count, exposure, rates, due, stream, tick)
+            if time == next_change(susceptibilities, period):
+                period = begin_period(susceptibilities, time, period)
+                _set_clocks(
+                    nodes, _list_all(nodes.listed, size), exposure, rates, due, stream, tick
+                )
+                wake = 1
+            if is_arrival(rates, time):
+                admit_contagions(rates, time)
+                count = list_arrivals(jobs, job, candidates, nodes, rates, time, stream)
+                sources = change_listed(nodes, rates, count, history, time)
+                count = _expose(nodes, count, sources, outgoing, rates)
+                if renew_bounds(exposure, rates, nodes.tally) or rates.spontaneous:
                     count = _list_all(nodes.listed, size)
-                _set_clocks(nodes, count, exposure.hazards, cell, due, stream, tick)
+                _set_clocks(nodes, count, exposure, rates, due, stream, tick)
                 wake = 1
             record_counts(counts, nodes.tally, time)
-            if time >= cell.entry[0] and time >= cell.entry[1]:
-                exposed = next_exposed(exposure.hazards, cell, nodes.codes, exposed)
+            has_entered = time >= rates.entry[0] and time >= rates.entry[1]
+            if has_entered and next_change(susceptibilities, period) == NO_CHANGE:
+                exposed = next_exposed(exposure, rates, nodes.codes, exposed)
                 if exposed < 0:
-                    rates, now = cell.dormancy_hazard, float(time)
-                    finish(nodes, cell, rates, now, True, stream, counts, history)
+                    hazards, now = rates.dormancy_hazard, float(time)
+                    finish(nodes, rates, hazards, now, True, stream, counts, history)
                     break
             if tick == EPOCH:
                 tick = int64(0)
                 if wake != NEVER:
                     wake, count = 1, find(calendar, LATER, nodes.listed)
-                    _set_clocks(nodes, count, exposure.hazards, cell, due, stream, tick)
+                    _set_clocks(nodes, count, exposure, rates, due, stream, tick)
             tick += 1
 
 
@@ -96,17 +118,17 @@ def _list_all(listed: np.ndarray, size: int) -> int:
 
 @linked_in_place
 def _draw_events(
-    nodes: Nodes, count: int, exposure: Exposure, cell: Record, stream: Stream
+    nodes: Nodes, count: int, exposure: Exposure, rates: Record, stream: Stream
 ) -> None:
     keep_small()
     for index in range(count):
         node = int64(nodes.listed[index])
-        nodes.events[index] = drawn_event(exposure, cell, nodes.codes, node, stream)
+        nodes.events[index] = drawn_event(exposure, rates, nodes.codes, node, stream)
 
 
 @linked_in_place
 def _expose(
-    nodes: Nodes, count: int, sources: tuple[int, int], outgoing: Edges, cell: Record
+    nodes: Nodes, count: int, sources: tuple[int, int], outgoing: Edges, rates: Record
 ) -> int:
     """Update the codes of the sources' neighbours, and list those that can still adopt.
 
@@ -130,7 +152,7 @@ def _expose(
                     break
                 edge, last = edge + STRIDE, last + STRIDE
             last += end - edge
-        may_adopt, unit = cell.may_adopt[layer], 1 << STATE_BITS + LEVEL_BITS * layer
+        may_adopt, unit = rates.may_adopt[layer], 1 << STATE_BITS + LEVEL_BITS * layer
         for index in range(first, last):
             entry = int64(listed[uint64(index)])
             shift = unit - 2 * unit * (entry & 1)
@@ -146,8 +168,8 @@ def _expose(
 def _set_clocks(
     nodes: Nodes,
     count: int,
-    hazards: np.ndarray,
-    cell: Record,
+    exposure: Exposure,
+    rates: Record,
     due: np.ndarray,
     stream: Stream,
     tick: int,
@@ -159,4 +181,4 @@ def _set_clocks(
         for index in range(batch):
             node = nodes.listed[uint64(first + index)]
             draw = stream.exponentials[uint64(draws + index)]
-            due[node] = drawn_tick(hazards, cell, nodes.codes[node], tick, draw)
+            due[node] = drawn_tick(exposure, rates, nodes.codes[node], int64(node), tick, draw)

@@ -4,84 +4,119 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 
 import numpy as np
 
-from codiffusion.model.kernel import Kernel, adoption_chance, pull
+from codiffusion.model.kernel import adoption_chance, pull
+from codiffusion.model.scenario import Scenario
 from codiffusion.networks.layers import Graph, Layer
 from stochastic.compiled.calendar import new_calendar
 from stochastic.compiled.changes import Jobs, new_nodes
 from stochastic.compiled.code_tables import new_tables
 from stochastic.compiled.continuous import run_continuous
 from stochastic.compiled.discrete import run_discrete
+from stochastic.compiled.exposure import Exposure
 from stochastic.compiled.firing_lists import MOST_ENTRIES, Lists, new_lists
-from stochastic.compiled.first_adopters import Candidates
-from stochastic.compiled.packed_layers import packed_layers
-from stochastic.compiled.packing import packed_candidates, packed_cells
+from stochastic.compiled.first_adopters import Candidates, packed_candidates
+from stochastic.compiled.packed_layers import largest_factors, packed_layers
+from stochastic.compiled.rate_tables import NOT_RESUMED, packed_scenarios
 from stochastic.compiled.streams import new_stream
-from stochastic.compiled.tabled import MAX_DEGREE, run_tabled
-from stochastic.jobs import Cell, Outcome, Setup
+from stochastic.compiled.tabled import MAX_DEGREE, Rows, run_tabled
+from stochastic.jobs import Origin, Outcome
+
+Layers = tuple[Layer, Layer]
 
 
-def fill(setup: Setup, cells: Sequence[Cell], keys: np.ndarray, out: Outcome) -> None:
-    """Make one run for each key. `keys` and `out` are indexed by (run, cell)."""
-    numbers = np.arange(len(keys) * len(cells))
+def fill(
+    scenarios: Sequence[Scenario],
+    layers: Layers,
+    keys: np.ndarray,
+    out: Outcome,
+    origin: Origin | None,
+) -> None:
+    """Make one run for each key. `keys` and `out` are indexed by (run, scenario)."""
+    numbers = np.arange(len(keys) * len(scenarios))
     arrays = (array.reshape(len(numbers), *array.shape[2:]) for array in (keys, *out))
-    jobs = Jobs(numbers, packed_cells(cells), *arrays)
-    rows_a, rows_b = map(_regular_rows, setup.layers)
-    if setup.time == "discrete" and rows_a is not None and rows_b is not None:
-        nodes = new_nodes(setup.size, np.uint16, 2 * (rows_a.size + rows_b.size))
-        tables, calendar = new_tables(rows_a.shape[1], rows_b.shape[1]), new_calendar(setup.size)
-        for _, some, candidates in _groups(setup, cells, jobs, lambda cell: None):
-            run_tabled(some, nodes, candidates, new_stream(), calendar, (rows_a, rows_b), tables)
+    if origin is None:
+        resumed_at, states = NOT_RESUMED, np.empty((0, 0), np.uint8)
     else:
-        _fill_general(setup, cells, jobs)
+        resumed_at, states = origin.time, np.array(origin.states, np.uint8, order="C")
+    jobs = Jobs(numbers, packed_scenarios(scenarios, resumed_at), states, *arrays)
+    rows = _regular_rows(scenarios[0], layers)
+    if rows is None:
+        _fill_general(scenarios, layers, jobs)
+    else:
+        _fill_tabled(scenarios, layers, jobs, rows)
+
+
+def _regular_rows(scenario: Scenario, layers: Layers) -> Rows | None:
+    """The (node, neighbour) arrays, if the scenario suits the tabled path."""
+    if scenario.time != "discrete" or scenario.susceptibility is not None:
+        return None
+    rows = []
+    for layer in layers:
+        if not isinstance(layer, Graph) or not 1 <= (layer.regular_degree or 0) <= MAX_DEGREE:
+            return None
+        rows.append(layer.targets.view(np.uint32).reshape(layer.size, -1))
+    return rows[0], rows[1]
+
+
+def _fill_tabled(scenarios: Sequence[Scenario], layers: Layers, jobs: Jobs, rows: Rows) -> None:
+    (size, degree_a), (_, degree_b) = rows[0].shape, rows[1].shape
+    nodes = new_nodes(size, np.uint16, 2 * size * (degree_a + degree_b))
+    tables, calendar = new_tables(degree_a, degree_b), new_calendar(size)
+    for _, some, candidates in _groups(scenarios, layers, jobs, lambda scenario: None):
+        run_tabled(some, nodes, candidates, new_stream(), calendar, rows, tables)
+
+
+def _fill_general(scenarios: Sequence[Scenario], layers: Layers, jobs: Jobs) -> None:
+    size, time = scenarios[0].network.size, scenarios[0].time
+    packed = packed_layers(layers, size)
+    most_listed = 0 if time == "continuous" else 2 * len(packed.outgoing.ends)
+    if packed.outgoing.amounts.size:  # the list's second half is then for the increments
+        most_listed = 2 * most_listed + 4 * size
+    nodes = new_nodes(size, np.int64, most_listed)
+    for scenario, some, candidates in _groups(scenarios, layers, jobs, _pulls_of):
+        shared = some, nodes, candidates, new_stream()
+        exposure = packed.exposure(scenario)
+        on_layers = packed.unexposed, packed.outgoing, exposure
+        if time == "continuous":
+            lists = _lists(scenario, layers, exposure, len(packed.densities[0]))
+            run_continuous(*shared, lists, *on_layers)
+        else:
+            run_discrete(*shared, new_calendar(size), *on_layers, time == "sequential")
+
+
+def _pulls_of(scenario: Scenario) -> Hashable:
+    """Scenarios that agree in this share their tables of pulls."""
+    return scenario.rates.kernels, scenario.rates.factors.tobytes()
 
 
 def _groups(
-    setup: Setup, cells: Sequence[Cell], jobs: Jobs, shared: Callable[[Cell], Hashable]
-) -> Iterator[tuple[Cell, Jobs, Candidates]]:
-    """Split the jobs by first adopters and by `shared`. Each group comes with one of its cells."""
+    scenarios: Sequence[Scenario],
+    layers: Layers,
+    jobs: Jobs,
+    shared: Callable[[Scenario], Hashable],
+) -> Iterator[tuple[Scenario, Jobs, Candidates]]:
+    """Split the jobs by their starts and by `shared`. Each group comes with one scenario of it."""
     groups: dict[Hashable, list[int]] = {}
-    for index, cell in enumerate(cells):
-        groups.setdefault((cell.first_adopters, shared(cell)), []).append(index)
+    for index, scenario in enumerate(scenarios):
+        # Starts can list many nodes, so comparing them would cost as much as a short run.
+        groups.setdefault((id(scenario.starts), shared(scenario)), []).append(index)
     for members in groups.values():
-        cell, numbers = cells[members[0]], jobs.numbers.reshape(-1, len(cells))[:, members].ravel()
-        yield cell, jobs._replace(numbers=numbers), packed_candidates(setup, cell.first_adopters)
+        scenario = scenarios[members[0]]
+        numbers = jobs.numbers.reshape(-1, len(scenarios))[:, members].ravel()
+        candidates = packed_candidates(scenario.starts, layers, scenario.network.size)
+        yield scenario, jobs._replace(numbers=numbers), candidates
 
 
-def _regular_rows(layer: Layer) -> np.ndarray | None:
-    """The (node, neighbour) array of a layer that suits the tabled path."""
-    if isinstance(layer, Graph) and 1 <= (layer.regular_degree or 0) <= MAX_DEGREE:
-        return layer.targets.view(np.uint32).reshape(layer.size, -1)
-    return None
-
-
-def _fill_general(setup: Setup, cells: Sequence[Cell], jobs: Jobs) -> None:
-    """Cells with the same kernels share their tables of pulls."""
-    layers, size = packed_layers(setup.layers, setup.size), setup.size
-    most_listed = 0 if setup.time == "continuous" else 2 * len(layers.outgoing.ends)
-    if layers.outgoing.amounts.size:  # the list's second half is then for the increments
-        most_listed = 2 * most_listed + 4 * size
-    nodes = new_nodes(size, np.int64, most_listed)
-    for cell, some, candidates in _groups(setup, cells, jobs, lambda cell: cell.kernels):
-        shared = some, nodes, candidates, new_stream()
-        exposure = layers.exposure(cell.kernels)
-        on_layers = layers.unexposed, layers.outgoing, exposure
-        if setup.time == "continuous":
-            tables = np.split(exposure.pulls, [len(layers.densities[0])])
-            run_continuous(*shared, _lists(setup, cell.kernels, tables), *on_layers)
-        else:
-            in_turn = setup.time == "sequential"
-            run_discrete(*shared, new_calendar(size), *on_layers, in_turn)
-
-
-def _lists(setup: Setup, kernels: tuple[Kernel, Kernel], tables: list[np.ndarray]) -> Lists:
+def _lists(scenario: Scenario, layers: Layers, exposure: Exposure, levels_of_a: int) -> Lists:
     """An entry's rate is about twice that from one neighbour, so that few fire in vain."""
-    rates, needed = [], []
-    for layer, kernel, pulls in zip(setup.layers, kernels, tables, strict=True):
-        chances, parts = adoption_chance(pulls, 0), 1
-        highest = float(chances.max())
-        if isinstance(layer, Graph) and len(layer.targets) > setup.size:
-            usual = 2 * adoption_chance(pull(kernel, setup.size / len(layer.targets)), 0)
-            parts = MOST_ENTRIES if highest >= usual * MOST_ENTRIES else round(highest / usual) or 1
-        rates.append(highest / parts)
-        needed.append(np.ceil(chances / (highest or 1) * parts))
-    return new_lists(setup.size, rates, np.concatenate(needed))
+    size, largest = scenario.network.size, largest_factors(scenario)
+    highest, parts = [], []
+    for index, pulls in enumerate(np.split(exposure.pulls, [levels_of_a])):
+        layer, kernel = layers[index], scenario.rates.kernels[index]
+        most, count = float(adoption_chance(largest[index] * pulls.max(), 0)), 1
+        if isinstance(layer, Graph) and len(layer.targets) > size:
+            usual = 2 * adoption_chance(pull(kernel, size / len(layer.targets)), 0)
+            count = MOST_ENTRIES if most >= usual * MOST_ENTRIES else max(round(most / usual), 1)
+        highest.append(most)
+        parts.append(count)
+    return new_lists(size, highest, parts, np.split(exposure.chances, [levels_of_a]))

@@ -6,6 +6,9 @@ graph the table has an entry for each degree and count of active neighbours, and
 weighted or well-mixed layer it holds upper bounds. Clocks then fire too often, and the surplus is
 rejected against the actual pull: the thinning of Lewis and Shedler (1979, Naval Research Logistics
 Quarterly 26, 403).
+
+Without interaction and susceptibility, a factor on a pull is 1 or 0, and so a level's chance and
+hazard come from tables too. With them the exposure is *scaled*, and those are computed as needed.
 """
 
 from typing import NamedTuple
@@ -15,11 +18,13 @@ from numpy import uint64
 
 from codiffusion._numba.compiling import inlined, linked_in_place
 from codiffusion._numba.intrinsics import int64, keep_small
-from stochastic.compiled.cells import STATE_BITS, STATE_MASK, Record, pull
+from codiffusion.model.compiled import Record, pull
 from stochastic.compiled.changes import SPREADING
+from stochastic.compiled.rate_tables import STATE_BITS, STATE_MASK
 from stochastic.compiled.well_mixed import Mixing
 
 LEVEL_BITS = 30
+NO_CHANGE = 2**62
 
 
 class Edges(NamedTuple):
@@ -30,13 +35,24 @@ class Edges(NamedTuple):
     amounts: np.ndarray  # increments going out, shares coming in; empty without weights
 
 
+class Susceptibilities(NamedTuple):
+    """The nodes' factors. All are empty if the exposure is not scaled."""
+
+    current: np.ndarray  # (node, contagion)
+    factors: np.ndarray  # (period, node, contagion), where the nodes may share one entry
+    times: np.ndarray  # (period): when each begins
+
+
 class Exposure(NamedTuple):
     """What each level means for one pair of kernels, and where a bound's actual pull is found."""
 
-    pulls: np.ndarray  # the pull a, or an upper bound
+    pulls: np.ndarray  # the pull, or an upper bound
     floors: np.ndarray  # a lower bound, which spares most actual pulls; empty without weights
-    hazards: np.ndarray  # log(1 + a)
+    chances: np.ndarray  # of adopting at that pull, without a rival
+    hazards: np.ndarray  # -log(1 - chance)
+    is_scaled: bool
     is_mixed: bool  # whether either layer is well mixed. Then none has weights.
+    susceptibilities: Susceptibilities
     incoming: Edges  # empty without weights
     mixing: Mixing
 
@@ -47,9 +63,41 @@ def level(code: int, layer: int) -> int:
 
 
 @inlined
-def tabled_pull(table: np.ndarray, cell: Record, code: int, layer: int) -> float:
-    """The entry for a node's level, or 0 if the node cannot adopt."""
-    return table[level(code, layer)] * cell.susceptible[code & STATE_MASK, uint64(layer)]
+def tabled(table: np.ndarray, rates: Record, code: int, layer: int) -> float:
+    """The entry for a node's level, times the factor of its state."""
+    return table[level(code, layer)] * rates.current_factors[code & STATE_MASK, uint64(layer)]
+
+
+@inlined
+def factor_on(exposure: Exposure, rates: Record, code: int, node: int, layer: int) -> float:
+    """What multiplies the pull on a node: its state's factor, and its own susceptibility."""
+    factor = rates.current_factors[code & STATE_MASK, uint64(layer)]
+    if exposure.is_scaled:
+        factor *= exposure.susceptibilities.current[uint64(node), uint64(layer)]
+    return factor
+
+
+@inlined
+def next_change(susceptibilities: Susceptibilities, period: int) -> int:
+    """The time at which this period begins, or one that never comes."""
+    if period < len(susceptibilities.times):
+        return susceptibilities.times[period]
+    return NO_CHANGE
+
+
+@linked_in_place
+def begin_period(susceptibilities: Susceptibilities, time: int, following: int) -> int:
+    """Put the factors of this time in force. Return the next period, from `following` on."""
+    keep_small()
+    current, factors, times = susceptibilities
+    while following < len(times) and times[following] <= time:
+        following += 1
+    if len(times) > 1:  # a single period is in force already
+        for node in range(len(current)):
+            entry = node if factors.shape[1] > 1 else 0
+            for contagion in range(2):
+                current[node, contagion] = factors[following - 1, entry, contagion]
+    return following
 
 
 @inlined
@@ -66,13 +114,15 @@ def increment(outgoing: Edges, edge: int, layer: int) -> int:
 
 
 @linked_in_place
-def weighted_pull(incoming: Edges, codes: np.ndarray, cell: Record, layer: int, node: int) -> float:
-    """The actual pull on a weighted layer. Summed afresh, it gathers no rounding errors."""
+def weighted_pull(
+    incoming: Edges, codes: np.ndarray, rates: Record, layer: int, node: int
+) -> float:
+    """The actual pull on a weighted layer, without factors. Summed afresh, it gathers no errors."""
     keep_small()
-    if not cell.susceptible[codes[node] & STATE_MASK, layer]:
+    if not rates.current_factors[codes[node] & STATE_MASK, layer]:
         return 0.0
     density = 0.0
     for edge in edges_of(incoming, layer, node):
         state = codes[incoming.ends[edge]] & STATE_MASK
         density += incoming.amounts[edge] * SPREADING[uint64(layer), state]
-    return pull(cell.kernel_b if layer else cell.kernel_a, density)
+    return pull(rates.kernel_b if layer else rates.kernel_a, density)

@@ -1,10 +1,11 @@
 """The clocks of continuous time, as five lists of nodes. All entries of a list fire at one rate.
 
-Lists 0 and 1 have the nodes that are exposed to A and to B, and list 1 + s those in the active
-state s. An exposed node has as many entries as it takes to cover its rate a/(1+a). An entry that is
-no longer needed is dropped when it next fires, so no list is ever searched.
+Lists 0 and 1 have the nodes that are exposed to A and to B. The others have the nodes in each state
+that can go dormant. An exposed node has as many entries as it takes to cover its rate without a
+rival. An entry that is no longer needed is dropped when it next fires, so no list is ever searched.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,17 @@ from numpy import uint64
 
 from codiffusion._numba.compiling import inlined, linked_in_place
 from codiffusion._numba.intrinsics import int64, keep_small
-from stochastic.compiled.cells import Record, record_type
-from stochastic.compiled.exposure import tabled_pull
+from codiffusion.model.compiled import Record, adoption_chance, record_type
+from codiffusion.model.rates import AFTER_DORMANCY
+from stochastic.compiled.exposure import Exposure, factor_on, level, tabled
+from stochastic.compiled.rate_tables import STATES
 from stochastic.compiled.streams import Stream, reserve_exponentials, reserve_uniforms
 
-LISTS = 5
+_ACTIVE = np.flatnonzero(np.arange(STATES) != AFTER_DORMANCY)
+LISTS = 2 + len(_ACTIVE)
+STATE_OF_LIST = np.append([-1, -1], _ACTIVE)
+LIST_OF_STATE = np.zeros(STATES, np.int64)
+LIST_OF_STATE[_ACTIVE] = np.arange(2, LISTS)
 MOST_ENTRIES = 8  # of one node in one list
 MOST_FIRINGS = 64
 _SPARE_SHIFT = 4  # firings are drawn for lists that are longer by a sixteenth
@@ -29,19 +36,30 @@ class Lists(NamedTuple):
     entries: np.ndarray  # (list, place): a node
     lengths: np.ndarray  # (list)
     limits: np.ndarray  # (list): the length up to which the drawn firings hold
-    rates: np.ndarray  # (list)
+    entry_rates: np.ndarray  # (list)
     held: np.ndarray  # (2 * node + contagion): how many entries a node has
-    needed: np.ndarray  # (level)
+    needed: np.ndarray  # (level), if the exposure is not scaled
+    per_rate: np.ndarray  # (contagion): the entries that are needed for a rate of 1
     firings: np.ndarray
 
 
-def new_lists(size: int, rates: list[float], needed: np.ndarray) -> Lists:
-    """`rates` are those of an entry for A and for B."""
-    longest = int(max(needed.max(), 1)) * size
+def new_lists(
+    size: int, highest: list[float], parts: list[int], chances: list[np.ndarray]
+) -> Lists:
+    """For A and for B: the highest rate, how many entries cover it, and each level's rate."""
+    longest = max(parts) * size
     entries = np.zeros((LISTS, longest + (longest >> _SPARE_SHIFT) + MOST_ENTRIES), np.uint32)
     lengths, limits = np.empty((2, LISTS), np.int64)
     held, firings = np.empty(2 * size, np.uint8), np.empty(MOST_FIRINGS, FIRING)
-    return Lists(entries, lengths, limits, np.array([*rates, 0, 0, 0]), held, needed, firings)
+    entry_rates, per_rate, needed = np.zeros(LISTS), np.zeros(2), []
+    for contagion in range(2):
+        most, count = highest[contagion] or 1, parts[contagion]
+        entry_rates[contagion] = highest[contagion] / count
+        per_rate[contagion] = count / most * (1 - 1e-12)  # rounding must not ask for one more
+        needed.append(np.ceil(np.minimum(chances[contagion] / most, 1) * count))
+    return Lists(
+        entries, lengths, limits, entry_rates, held, np.concatenate(needed), per_rate, firings
+    )
 
 
 @linked_in_place
@@ -52,7 +70,7 @@ def draw_firings(lists: Lists, now: float, count: int, stream: Stream) -> None:
     and all are void once a list outgrows its limit.
     """
     keep_small()
-    limits, rates = lists.limits, lists.rates
+    limits, rates = lists.limits, lists.entry_rates
     for kind in range(LISTS):
         limits[kind] = lists.lengths[kind] + (lists.lengths[kind] >> _SPARE_SHIFT)
     first = rates[0] * limits[0]
@@ -70,17 +88,25 @@ def draw_firings(lists: Lists, now: float, count: int, stream: Stream) -> None:
 
 
 @inlined
-def needed_entries(lists: Lists, cell: Record, contagion: int, code: int) -> int:
-    return int(tabled_pull(lists.needed, cell, code, contagion))
+def needed_entries(
+    lists: Lists, exposure: Exposure, rates: Record, contagion: int, node: int, code: int
+) -> int:
+    if not exposure.is_scaled:
+        return int(tabled(lists.needed, rates, code, contagion))
+    pull = (
+        factor_on(exposure, rates, code, node, contagion) * exposure.pulls[level(code, contagion)]
+    )
+    return math.ceil(adoption_chance(pull, 0.0) * lists.per_rate[uint64(contagion)])
 
 
 @inlined
-def cover(lists: Lists, cell: Record, contagion: int, node: int, code: int) -> None:
+def cover(
+    lists: Lists, exposure: Exposure, rates: Record, contagion: int, node: int, code: int
+) -> None:
     """Give a node the entries that it lacks. Writing the most that it could lack saves a branch."""
     row, own = uint64(contagion), uint64(2 * node + contagion)
     held, length = int64(lists.held[own]), lists.lengths[row]
-    lacks = needed_entries(lists, cell, contagion, code) - held
-    lacks *= lacks > 0
+    lacks = max(needed_entries(lists, exposure, rates, contagion, node, code) - held, 0)
     for slot in range(MOST_ENTRIES):
         lists.entries[row, uint64(length) + uint64(slot)] = node
     lists.held[own], lists.lengths[row] = held + lacks, length + lacks

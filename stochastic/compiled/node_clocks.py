@@ -1,8 +1,8 @@
 """One clock a node in discrete time, on any pair of layers: when it fires, and what follows.
 
-The clock fires if any of three independent ones would: with the chances a/(1+a), b/(1+b) and tau.
-Their hazards add, and come from tables, so setting a clock takes no power and no logarithm. It
-fires a little more often than the node changes, and the surplus is rejected.
+The clock fires if any of three independent ones would: with the chance of adopting A without a
+rival, that of B, and that of dormancy. Their hazards add, and come from tables unless the exposure
+is scaled. The clock fires a little more often than the node changes, and the surplus is rejected.
 """
 
 import math
@@ -12,107 +12,168 @@ from numpy import uint64
 
 from codiffusion._numba.compiling import inlined, linked_in_place
 from codiffusion._numba.intrinsics import int64, keep_small
+from codiffusion.model.compiled import Record, adoption_chance
 from stochastic.compiled.calendar import due_tick
-from stochastic.compiled.cells import STATE_MASK, Record
-from stochastic.compiled.exposure import Exposure, tabled_pull, weighted_pull
-from stochastic.compiled.streams import Stream, uniform
-from stochastic.compiled.well_mixed import Mixing, drawn_pull, update_mixing
+from stochastic.compiled.exposure import Exposure, factor_on, level, tabled, weighted_pull
+from stochastic.compiled.rate_tables import STATE_MASK
+from stochastic.compiled.streams import Stream, logarithm, uniform
+from stochastic.compiled.well_mixed import Mixing, drawn_meeting, update_mixing
 
-# On a well-mixed layer a new bound resets all clocks, so it leaves room to rise and to fall.
+Pair = tuple[float, float]
+"""Of A and of B."""
+
+# On a well-mixed layer a new bound resets all clocks, so its odds leave room to rise and to fall.
 _HEADROOM, _LOOSEST = 2.5, 10.0
 
 
 @inlined
-def _adoption_hazard(hazards: np.ndarray, cell: Record, code: int) -> float:
-    return tabled_pull(hazards, cell, code, 0) + tabled_pull(hazards, cell, code, 1)
+def _clock_chance(exposure: Exposure, rates: Record, code: int, node: int, layer: int) -> float:
+    """The chance per step that a node's clock for one contagion fires."""
+    if not exposure.is_scaled:
+        return tabled(exposure.chances, rates, code, layer)
+    factor = factor_on(exposure, rates, code, node, layer)
+    if exposure.is_mixed and exposure.mixing.layers[layer].outcomes:
+        return exposure.chances[level(code, layer)] if factor > 0 else 0.0
+    return adoption_chance(factor * exposure.pulls[level(code, layer)], 0.0)
 
 
 @inlined
-def next_exposed(hazards: np.ndarray, cell: Record, codes: np.ndarray, node: int) -> int:
+def _adoption_hazard(exposure: Exposure, rates: Record, code: int, node: int) -> float:
+    if not exposure.is_scaled:
+        return tabled(exposure.hazards, rates, code, 0) + tabled(exposure.hazards, rates, code, 1)
+    clock_a = _clock_chance(exposure, rates, code, node, int64(0))
+    clock_b = _clock_chance(exposure, rates, code, node, int64(1))
+    return -logarithm((1 - clock_a) * (1 - clock_b))
+
+
+@inlined
+def next_exposed(exposure: Exposure, rates: Record, codes: np.ndarray, node: int) -> int:
     """A node that can adopt, searching round from `node` on; or -1."""
     for _ in range(len(codes)):
-        if _adoption_hazard(hazards, cell, codes[uint64(node)]) > 0:
-            return node
+        code = codes[uint64(node)]
+        for layer in range(2):
+            if exposure.chances[level(code, layer)] * factor_on(exposure, rates, code, node, layer):
+                return node
         node = node + 1 if node + 1 < len(codes) else 0
     return -1
 
 
 @inlined
 def drawn_tick(
-    hazards: np.ndarray, cell: Record, code: int, tick: int, exponential: float
+    exposure: Exposure, rates: Record, code: int, node: int, tick: int, exponential: float
 ) -> np.int32:
-    hazard = _adoption_hazard(hazards, cell, code) + cell.dormancy_hazard[code & STATE_MASK]
+    hazard = (
+        _adoption_hazard(exposure, rates, code, node) + rates.dormancy_hazard[code & STATE_MASK]
+    )
     # Without a hazard the wait comes out as STOPPED.
     return due_tick(tick, math.copysign(exponential, hazard - 5e-324) / hazard)
 
 
 @inlined
 def drawn_event(
-    exposure: Exposure, cell: Record, codes: np.ndarray, node: int, stream: Stream
+    exposure: Exposure, rates: Record, codes: np.ndarray, node: int, stream: Stream
 ) -> int:
     """What happens to a node whose clock has fired."""
-    code = codes[uint64(node)]
-    state, tau = code & STATE_MASK, cell.tau[code & STATE_MASK]
-    a, b = tabled_pull(exposure.pulls, cell, code, 0), tabled_pull(exposure.pulls, cell, code, 1)
-    draw = uniform(stream) * ((a + b + a * b + tau) / ((1 + a) * (1 + b)))  # up to that of firing
+    code, of_a, of_b = codes[uint64(node)], int64(0), int64(1)
+    state = code & STATE_MASK
+    clock_a = _clock_chance(exposure, rates, code, node, of_a)
+    clock_b = _clock_chance(exposure, rates, code, node, of_b)
+    either = clock_a + clock_b - clock_a * clock_b
+    draw = uniform(stream) * (either + (1 - either) * rates.dormancy[state])  # given that it fired
+    factor_a = factor_on(exposure, rates, code, node, of_a)
+    factor_b = factor_on(exposure, rates, code, node, of_b)
+    a, b = factor_a * exposure.pulls[level(code, 0)], factor_b * exposure.pulls[level(code, 1)]
     if exposure.is_mixed:
-        a, b, draw = _when_mixed(exposure.mixing, a, b, draw, stream)
-        return _event(cell, state, a, b, draw)
+        chance_a, chance_b, draw = _when_mixed(
+            exposure.mixing, exposure.is_scaled, (factor_a, factor_b), (a, b), draw, stream
+        )
+        return _event(rates, state, chance_a, chance_b, draw)
     if len(exposure.floors):
-        low_a = tabled_pull(exposure.floors, cell, code, 0)
-        low_b = tabled_pull(exposure.floors, cell, code, 1)
-        latest = _event(cell, state, low_a, low_b, draw * (1 + a + b))
-        if latest == _event(cell, state, a, b, draw * (1 + low_a + low_b)):
+        low_a = factor_a * exposure.floors[level(code, 0)]
+        low_b = factor_b * exposure.floors[level(code, 1)]
+        latest = _event(rates, state, adoption_chance(low_a, b), adoption_chance(low_b, a), draw)
+        if latest == _event(
+            rates, state, adoption_chance(a, low_b), adoption_chance(b, low_a), draw
+        ):
             return latest  # the same for all pulls between the bounds
-        a = weighted_pull(exposure.incoming, codes, cell, int64(0), node)
-        b = weighted_pull(exposure.incoming, codes, cell, int64(1), node)
-    return _event(cell, state, a, b, draw * (1 + a + b))
+        a = factor_a * weighted_pull(exposure.incoming, codes, rates, of_a, node)
+        b = factor_b * weighted_pull(exposure.incoming, codes, rates, of_b, node)
+    return _event(rates, state, adoption_chance(a, b), adoption_chance(b, a), draw)
 
 
 @inlined
-def _event(cell: Record, state: int, a: float, b: float, draw: float) -> int:
-    """For a draw from 0 to 1 + a + b, of which A has a, B has b, and dormancy alone has tau."""
-    event = 0
-    event += draw >= a * cell.stays_active[state, 0]
-    event += draw >= a
-    event += draw >= a + b * cell.stays_active[state, 1]
-    event += draw >= a + b
-    return event + (draw >= a + b + cell.tau[state])
+def _event(rates: Record, state: int, chance_a: float, chance_b: float, draw: float) -> int:
+    """For a uniform draw, and the chances of adopting A and B. It counts the bounds below it."""
+    adopts, event = chance_a + chance_b, 0
+    event += draw >= chance_a * rates.stays_active[state, 0]
+    event += draw >= chance_a
+    event += draw >= chance_a + chance_b * rates.stays_active[state, 1]
+    event += draw >= adopts
+    return event + (draw >= adopts + (1 - adopts) * rates.dormancy[state])
 
 
 @linked_in_place
 def _when_mixed(
-    mixing: Mixing, a: float, b: float, draw: float, stream: Stream
+    mixing: Mixing, is_scaled: bool, factors: Pair, pulls: Pair, draw: float, stream: Stream
 ) -> tuple[float, float, float]:
-    """The actual pulls in place of their bounds, and a draw for `_event`.
+    """The chances of adopting A and B, and a draw for `_event`, where the pulls met are random.
 
-    The pull that a node meets is random. If just one of its two adoption clocks fires, it adopts.
-    If both do, it draws again with the pulls that it has met. In all, it adopts A with the chance
+    The two adoption clocks race. If just one fires, the node adopts. If both do, it draws again
+    with the pulls that it has met. Under the logit rule, that adds up to the model's chances:
 
         a/((1+a)(1+b)) + ab/((1+a)(1+b)) * a/(1+a+b) = a/(1+a+b).
     """
     keep_small()
-    of_a, of_b = mixing.layers[0], mixing.layers[1]
-    a = of_a.pull if a > 0 and of_a.outcomes else a
-    b = of_b.pull if b > 0 and of_b.outcomes else b
-    draw *= (1 + a) * (1 + b)
-    if draw >= a * b:
-        return a, b, draw - a * b
-    a = drawn_pull(mixing, int64(0), True, stream) if of_a.outcomes else a
-    b = drawn_pull(mixing, int64(1), True, stream) if of_b.outcomes else b
-    return a, b, uniform(stream) * (1 + a + b)
+    of_a, of_b = int64(0), int64(1)
+    clock_a = _actual_chance(mixing, of_a, factors[0], pulls[0])
+    clock_b = _actual_chance(mixing, of_b, factors[1], pulls[1])
+    both = clock_a * clock_b
+    only_a, only_b = clock_a - both, clock_b - both
+    if draw >= (both + only_a + only_b if is_scaled else both):  # the pulls make no difference
+        return only_a / (1 - both), only_b / (1 - both), (draw - both) / (1 - both)
+    a = b = 0.0
+    if draw < clock_a:
+        a = _met_pull(mixing, is_scaled, of_a, factors[0], pulls[0], stream)
+    if draw < both or draw >= clock_a:
+        b = _met_pull(mixing, is_scaled, of_b, factors[1], pulls[1], stream)
+    if a == 0 or b == 0:
+        return (1.0 if a > 0 else 0.0), (1.0 if b > 0 else 0.0), uniform(stream)
+    return adoption_chance(a, b), adoption_chance(b, a), uniform(stream)
 
 
 @inlined
-def renew_bounds(exposure: Exposure, cell: Record, tally: np.ndarray) -> bool:
-    """Keep the bounds of well-mixed layers above their pulls. Return whether one has moved."""
+def _actual_chance(mixing: Mixing, layer: int, factor: float, pull: float) -> float:
+    """The chance of a clock, without the headroom of a well-mixed layer."""
+    if mixing.layers[layer].outcomes and factor > 0:
+        return mixing.layers[layer].chance
+    return adoption_chance(pull, 0.0)
+
+
+@inlined
+def _met_pull(
+    mixing: Mixing, is_scaled: bool, layer: int, factor: float, pull: float, stream: Stream
+) -> float:
+    """The pull on a node whose clock fired, or 0 if at its own factor it would not have."""
+    if not mixing.layers[layer].outcomes:
+        return pull
+    meeting = drawn_meeting(mixing, layer, True, stream)
+    met = factor * meeting.pull
+    if is_scaled and uniform(stream) * meeting.chance >= adoption_chance(met, 0.0):
+        return 0.0
+    return met
+
+
+@inlined
+def renew_bounds(exposure: Exposure, rates: Record, tally: np.ndarray) -> bool:
+    """Keep the bounds of well-mixed layers above their chances. Return whether one has moved."""
     moved = False
     for layer in range(2):
         mixed = exposure.mixing.layers[layer]
         if mixed.outcomes:
-            update_mixing(exposure.mixing, cell, tally, layer)
-            if not mixed.pull <= exposure.pulls[mixed.level] <= _LOOSEST * mixed.pull:
-                exposure.pulls[mixed.level] = _HEADROOM * mixed.pull
-                exposure.hazards[mixed.level] = math.log1p(_HEADROOM * mixed.pull)
+            update_mixing(exposure.mixing, rates, tally, layer)
+            if not mixed.odds <= mixed.bound <= _LOOSEST * mixed.odds:
+                mixed.bound = _HEADROOM * mixed.odds
+                exposure.hazards[mixed.level] = math.log1p(mixed.bound)
+                exposure.chances[mixed.level] = -math.expm1(-exposure.hazards[mixed.level])
                 moved = True
     return moved

@@ -7,14 +7,18 @@ from typing import NamedTuple
 import numpy as np
 
 from codiffusion._numba.intrinsics import STRIDE
-from codiffusion.model.kernel import Kernel, pull
+from codiffusion.model.kernel import adoption_chance, pull
+from codiffusion.model.scenario import Scenario
+from codiffusion.model.susceptibility import Susceptibility
 from codiffusion.networks.layers import Graph, Layer
-from stochastic.compiled.cells import STATE_BITS
-from stochastic.compiled.exposure import LEVEL_BITS, Edges, Exposure
+from stochastic.compiled.exposure import LEVEL_BITS, Edges, Exposure, Susceptibilities
+from stochastic.compiled.rate_tables import STATE_BITS
 from stochastic.compiled.well_mixed import MEETING, MIXING, Mixing
 
 # A weighted node has this many levels for each neighbour, so that its bounds are close to its pull.
 _LEVELS_PER_EDGE, _MOST_LEVELS = 64, 2**20
+_LARGEST_HAZARD = 1000.0  # as good as certain, but finite, so that a factor of 0 leaves 0
+_NOT_SCALED = Susceptibilities(np.empty((0, 2)), np.empty((0, 1, 2)), np.empty(0, np.int64))
 _NO_EDGES = Edges(np.empty(0, np.uint32), np.empty(0, np.uint32), np.empty(0))
 
 
@@ -28,17 +32,49 @@ class PackedLayers(NamedTuple):
     densities: list[np.ndarray]  # of A's levels, and of B's, which follow them
     floors: np.ndarray  # for each level, one whose density is at most the actual; or empty
 
-    def exposure(self, kernels: tuple[Kernel, Kernel]) -> Exposure:
-        """The tables for these kernels. Well-mixed layers also get the pulls of their meetings."""
-        tables, outcomes = [], self.mixing.layers["outcomes"]
-        for layer, (kernel, densities) in enumerate(zip(kernels, self.densities, strict=True)):
-            if count := outcomes[layer]:
-                self.mixing.meetings["pull"][layer, :count] = pull(kernel, np.linspace(0, 1, count))
-                self.mixing.layers["density"][layer] = np.nan  # so that it is worked out afresh
-            tables.append(np.ones(1) if count else pull(kernel, densities))  # a run sets its bound
-        pulls, is_mixed = np.concatenate(tables), bool(outcomes.any())
-        floors = pulls[self.floors]
-        return Exposure(pulls, floors, np.log1p(pulls), is_mixed, self.incoming, self.mixing)
+    def exposure(self, scenario: Scenario) -> Exposure:
+        """The tables for these rates. Well-mixed layers also get the pulls of their meetings."""
+        tables, mixed, meetings = [], self.mixing.layers, self.mixing.meetings
+        mixed["largest_factor"] = largest = largest_factors(scenario)
+        mixed["density"] = mixed["bound"] = np.nan  # so that they are worked out afresh
+        for layer, kernel in enumerate(scenario.rates.kernels):
+            count = mixed["outcomes"][layer]
+            if count:
+                met = pull(kernel, np.linspace(0, 1, count))
+                meetings["pull"][layer, :count] = met
+                meetings["chance"][layer, :count] = adoption_chance(largest[layer] * met, 0)
+                tables.append(np.ones(1))  # a run finds the pulls as it goes
+            else:
+                tables.append(pull(kernel, self.densities[layer]))
+        pulls = np.concatenate(tables)
+        chances = adoption_chance(pulls, 0)
+        with np.errstate(divide="ignore"):
+            hazards = np.minimum(-np.log1p(-chances), _LARGEST_HAZARD)
+        susceptibilities = _susceptibilities(scenario)
+        is_scaled, is_mixed = bool(susceptibilities.times.size), bool(mixed["outcomes"].any())
+        by_level = pulls, pulls[self.floors], chances, hazards
+        return Exposure(
+            *by_level, is_scaled, is_mixed, susceptibilities, self.incoming, self.mixing
+        )
+
+
+def largest_factors(scenario: Scenario) -> np.ndarray:
+    """(contagion): the most that ever multiplies a pull."""
+    largest = scenario.rates.factors.max(axis=0)
+    if scenario.susceptibility is None:
+        return largest
+    return largest * scenario.susceptibility.largest
+
+
+def _susceptibilities(scenario: Scenario) -> Susceptibilities:
+    given, factors = scenario.susceptibility, scenario.rates.factors
+    if given is None:
+        if ((factors == 0) | (factors == 1)).all():
+            return _NOT_SCALED
+        given = Susceptibility(np.ones((1, 1, 2)), np.zeros(1, np.int64))
+    current = np.empty((scenario.network.size, 2))
+    current[:] = given.factors[0]
+    return Susceptibilities(current, given.factors, given.times)
 
 
 def packed_layers(layers: tuple[Layer, Layer], size: int) -> PackedLayers:
@@ -50,7 +86,7 @@ def packed_layers(layers: tuple[Layer, Layer], size: int) -> PackedLayers:
     for index, (layer, met) in enumerate(zip(layers, contacts, strict=True)):
         first_level = sum(map(len, densities))
         if not isinstance(layer, Graph):
-            mixing.layers[index] = met + 1, first_level, math.nan, 0, 0
+            mixing.layers["outcomes"][index], mixing.layers["level"][index] = met + 1, first_level
             mixing.meetings["log_ways"][index, : met + 1] = _log_binomials(met)
             layer = Graph(np.zeros(size + 1, np.int32), np.empty(0, np.int32))
         degrees = np.bincount(layer.targets, minlength=size) if layer.directed else layer.degrees

@@ -12,13 +12,13 @@ from numpy import uint64
 from codiffusion._numba.compiling import inlined, linked_in_place
 from codiffusion._numba.intrinsics import bits_of_float, float_with_bits, int64, keep_apart
 
-LANES = 64
+GENERATORS = 64
 BATCH = 448
 """The most numbers that can be reserved at once."""
 
-_BUFFER = 16 * LANES
-_WARM_UP = int64(16 * LANES)  # 16 rounds separate the lanes; NumPy discards 12
-_LANE_OFFSET = 0x9E3779B97F4A7C15  # 2**64 over the golden ratio
+_BUFFER = 16 * GENERATORS
+_WARM_UP = int64(16 * GENERATORS)  # 16 rounds separate the generators; NumPy discards 12
+_GENERATOR_OFFSET = 0x9E3779B97F4A7C15  # 2**64 over the golden ratio
 _SINGLE = int64(1)
 _ONE, _ROOT_HALF = np.array([1.0, math.sqrt(0.5)]).view(np.int64).tolist()
 _SERIES = tuple(2 / odd for odd in range(1, 20, 2))
@@ -27,7 +27,7 @@ _SERIES = tuple(2 / odd for odd in range(1, 20, 2))
 class Stream(NamedTuple):
     """The random numbers of one run."""
 
-    words: np.ndarray  # the four words of each lane's state, word by word
+    words: np.ndarray  # the four words of each generator's state, word by word
     uniforms: np.ndarray  # strictly between 0 and 1
     exponentials: np.ndarray  # above 0
     used: np.ndarray  # of the uniforms and of the exponentials
@@ -35,15 +35,20 @@ class Stream(NamedTuple):
 
 def new_stream() -> Stream:
     return Stream(
-        np.empty(4 * LANES, np.uint64), np.empty(_BUFFER), np.empty(_BUFFER), np.empty(2, np.int64)
+        np.empty(4 * GENERATORS, np.uint64),
+        np.empty(_BUFFER),
+        np.empty(_BUFFER),
+        np.empty(2, np.int64),
     )
 
 
 @inlined
 def seed_stream(stream: Stream, key: np.ndarray) -> None:
     for word in range(4):
-        for lane in range(LANES):
-            stream.words[word * LANES + lane] = key[word] + uint64(lane) * uint64(_LANE_OFFSET)
+        for generator in range(GENERATORS):
+            stream.words[word * GENERATORS + generator] = key[word] + uint64(generator) * uint64(
+                _GENERATOR_OFFSET
+            )
     _draw_uniforms(stream.words, stream.uniforms, _WARM_UP)
     stream.used[0] = stream.used[1] = _BUFFER
 
@@ -82,29 +87,33 @@ def exponential(stream: Stream) -> float:
 def _draw_uniforms(words: np.ndarray, values: np.ndarray, count: int) -> None:
     """Replace at least the first `count` values."""
     keep_apart()
-    for first in range(0, count, LANES):
-        for lane in range(LANES):
-            a, b, c = words[lane], words[LANES + lane], words[2 * LANES + lane]
-            counter = words[3 * LANES + lane]
+    for first in range(0, count, GENERATORS):
+        for generator in range(GENERATORS):
+            a, b, c = (
+                words[generator],
+                words[GENERATORS + generator],
+                words[2 * GENERATORS + generator],
+            )
+            counter = words[3 * GENERATORS + generator]
             bits = a + b + counter
-            words[lane] = b ^ (b >> uint64(11))
-            words[LANES + lane] = c + (c << uint64(3))
-            words[2 * LANES + lane] = ((c << uint64(24)) | (c >> uint64(40))) + bits
-            words[3 * LANES + lane] = counter + uint64(1)
+            words[generator] = b ^ (b >> uint64(11))
+            words[GENERATORS + generator] = c + (c << uint64(3))
+            words[2 * GENERATORS + generator] = ((c << uint64(24)) | (c >> uint64(40))) + bits
+            words[3 * GENERATORS + generator] = counter + uint64(1)
             from_one_to_two = float_with_bits(int64(bits >> uint64(12)) | _ONE)
-            values[uint64(first + lane)] = from_one_to_two - (1 - 2.0**-53)
+            values[uint64(first + generator)] = from_one_to_two - (1 - 2.0**-53)
 
 
 @linked_in_place
 def _draw_exponentials(words: np.ndarray, values: np.ndarray, count: int) -> None:
     keep_apart()
     _draw_uniforms(words, values, count)
-    for index in range((count + LANES - 1) // LANES * LANES):
-        values[index] = -_log(values[index])
+    for index in range((count + GENERATORS - 1) // GENERATORS * GENERATORS):
+        values[index] = -logarithm(values[index])
 
 
 @inlined
-def _log(value: float) -> float:
+def logarithm(value: float) -> float:
     """The logarithm to double precision, in a form that the compiler can vectorize."""
     bits = bits_of_float(value)
     exponent = (bits - _ROOT_HALF) >> 52

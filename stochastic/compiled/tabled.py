@@ -9,11 +9,19 @@ from numpy import uint64
 
 from codiffusion._numba.compiling import compiled_in_place, linked_in_place
 from codiffusion._numba.intrinsics import int64, keep_small
+from codiffusion.model.compiled import Record
 from stochastic.compiled.calendar import EPOCH, LATER, NEVER, Calendar, due_tick, find, next_tick
-from stochastic.compiled.cells import DORMANCY, STATE_BITS, STATE_MASK, Record, admit_contagions
 from stochastic.compiled.changes import Jobs, Nodes, change_listed, clear, record_counts
 from stochastic.compiled.code_tables import Tables, fill_tables
-from stochastic.compiled.first_adopters import Candidates, choose
+from stochastic.compiled.first_adopters import Candidates, list_arrivals
+from stochastic.compiled.rate_tables import (
+    DORMANCY,
+    STATE_BITS,
+    STATE_MASK,
+    admit_contagions,
+    first_time,
+    is_arrival,
+)
 from stochastic.compiled.streams import (
     BATCH,
     Stream,
@@ -42,30 +50,30 @@ def run_tabled(
     keep_small()
     size, due = len(nodes.codes), calendar.due
     for job in jobs.numbers:
-        cell = jobs.cells[job % len(jobs.cells)]
+        rates = jobs.rates[job % len(jobs.rates)]
         counts, history = jobs.counts[job], jobs.history[job]
         seed_stream(stream, jobs.keys[job])
         clear(nodes.tally, size, due)
         for node in range(size):
             nodes.codes[node] = 0
         tick, wake = int64(0), LATER
-        for time in range(len(counts)):
+        for time in range(first_time(rates), len(counts)):
             if wake != NEVER and tick >= wake:
                 count = find(calendar, tick, nodes.listed)
                 if count:
                     _draw_events(nodes, count, tables.bounds, stream)
-                    sources = change_listed(nodes, cell, count, history, time)
-                    count = _expose(nodes, count, sources, layers, cell)
+                    sources = change_listed(nodes, rates, count, history, time)
+                    count = _expose(nodes, count, sources, layers, rates)
                     _set_clocks(nodes, count, tables.scales, due, stream, tick)
                 else:
                     wake = next_tick(due)
-            if (time == 0) | (time == cell.entry[0]) | (time == cell.entry[1]):
-                admit_contagions(cell, time)
-                fill_tables(tables, cell, layers[0].shape[1], layers[1].shape[1])
-                count = choose(candidates, nodes, cell, time, stream, jobs.started[job])
-                sources = change_listed(nodes, cell, count, history, time)
-                count = _expose(nodes, count, sources, layers, cell)
-                if cell.spontaneous:  # every node may now feel a pull
+            if time == 0 or is_arrival(rates, time):
+                admit_contagions(rates, time)
+                fill_tables(tables, rates, layers[0].shape[1], layers[1].shape[1])
+                count = list_arrivals(jobs, job, candidates, nodes, rates, time, stream)
+                sources = change_listed(nodes, rates, count, history, time)
+                count = _expose(nodes, count, sources, layers, rates)
+                if rates.spontaneous:  # every node may now feel a pull
                     for node in range(size):
                         due[node] = LATER
                     count = find(calendar, LATER, nodes.listed)
@@ -95,11 +103,11 @@ def _draw_events(nodes: Nodes, count: int, bounds: np.ndarray, stream: Stream) -
 
 
 @linked_in_place
-def _expose(nodes: Nodes, count: int, sources: tuple[int, int], layers: Rows, cell: Record) -> int:
+def _expose(nodes: Nodes, count: int, sources: tuple[int, int], layers: Rows, rates: Record) -> int:
     """Update the codes of the sources' neighbours, and list those that can still adopt."""
     codes, unit = nodes.codes, 1 << STATE_BITS
     for layer in range(2):
-        neighbours, may_adopt = layers[layer], cell.may_adopt[layer]
+        neighbours, may_adopt = layers[layer], rates.may_adopt[layer]
         for index in range(sources[layer]):
             source = int64(nodes.sources[layer, index])
             shift = unit - 2 * unit * (source & 1)

@@ -1,4 +1,7 @@
-"""Well-mixed layers, on which all susceptible nodes have one law of the pull that they meet."""
+"""Well-mixed layers, on which all nodes that can adopt have one law of the pull that they meet.
+
+All clocks run as if their node had the largest factor on its pull, and the surplus is rejected.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,18 +10,26 @@ import numpy as np
 
 from codiffusion._numba.compiling import linked_in_place
 from codiffusion._numba.intrinsics import keep_small
-from stochastic.compiled.cells import STATES, Record, pull, record_type
+from codiffusion.model.compiled import Record, adoption_chance, pull, record_type, staying_chance
 from stochastic.compiled.changes import SPREADING
+from stochastic.compiled.rate_tables import STATES
 from stochastic.compiled.streams import Stream, uniform
 
 MIXING = record_type(
     ("outcomes", np.int64),  # 0 on a graph, 1 on a complete layer, else the degree + 1
     ("level", np.int64),  # the one entry in the table of pulls that all nodes share
     ("density", np.float64),
-    ("chance", np.float64),  # of adopting without a rival: the mean of a / (1 + a)
-    ("pull", np.float64),  # the fixed pull that would give this chance
+    ("largest_factor", np.float64),
+    ("chance", np.float64),  # the mean of the meetings' chances
+    ("odds", np.float64),  # of that chance
+    ("bound", np.float64),  # on the odds. The clocks of discrete time are set by it.
 )
-MEETING = record_type(("log_ways", np.float64), ("pull", np.float64), ("probability", np.float64))
+MEETING = record_type(
+    ("log_ways", np.float64),
+    ("probability", np.float64),
+    ("pull", np.float64),
+    ("chance", np.float64),  # of adopting without a rival, at the largest factor
+)
 
 
 class Mixing(NamedTuple):
@@ -29,7 +40,7 @@ class Mixing(NamedTuple):
 
 
 @linked_in_place
-def update_mixing(mixing: Mixing, cell: Record, tally: np.ndarray, layer: int) -> None:
+def update_mixing(mixing: Mixing, rates: Record, tally: np.ndarray, layer: int) -> None:
     """Bring a well-mixed layer up to date with the counts of the states."""
     keep_small()
     mixed, meetings = mixing.layers[layer], mixing.meetings[layer]
@@ -37,17 +48,18 @@ def update_mixing(mixing: Mixing, cell: Record, tally: np.ndarray, layer: int) -
     for state in range(STATES):
         size += tally[state]
         spreading += tally[state] * SPREADING[layer, state]
-        susceptible += tally[state] * cell.susceptible[state, layer]
+        susceptible += tally[state] * rates.current_factors[state, layer]
     # A susceptible node is not among those that spread. With none, there is no density.
     density = spreading / (size - 1) if susceptible else -1.0
     if density == mixed.density:
         return
-    mixed.density, mixed.chance, mixed.pull = density, 0.0, 0.0
+    mixed.density, mixed.chance, mixed.odds = density, 0.0, 0.0
     if density < 0:
         return
-    degree, refuses = mixed.outcomes - 1, 0.0
+    degree, staying = mixed.outcomes - 1, 0.0
     if degree == 0:
-        meetings[0].pull = pull(cell.kernel_b if layer else cell.kernel_a, density)
+        meetings[0].pull = pull(rates.kernel_b if layer else rates.kernel_a, density)
+        meetings[0].chance = adoption_chance(mixed.largest_factor * meetings[0].pull, 0.0)
     is_certain = degree == 0 or density == 0 or density == 1
     hit, miss = (0.0, 0.0) if is_certain else (math.log(density), math.log1p(-density))
     for active in range(degree + 1):
@@ -58,21 +70,21 @@ def update_mixing(mixing: Mixing, cell: Record, tally: np.ndarray, layer: int) -
             meeting.probability = math.exp(
                 meeting.log_ways + active * hit + (degree - active) * miss
             )
-        mixed.chance += meeting.probability * meeting.pull / (1 + meeting.pull)
-        refuses += meeting.probability / (1 + meeting.pull)
-    mixed.pull = mixed.chance / refuses
+        mixed.chance += meeting.probability * meeting.chance
+        staying += meeting.probability * staying_chance(mixed.largest_factor * meeting.pull, 0.0)
+    mixed.chance, mixed.odds = min(mixed.chance, 1.0), mixed.chance / staying
 
 
 @linked_in_place
-def drawn_pull(mixing: Mixing, layer: int, fired: bool, stream: Stream) -> float:
-    """The pull that a node meets. Given that its clock fired, larger ones are likelier."""
+def drawn_meeting(mixing: Mixing, layer: int, fired: bool, stream: Stream) -> Record:
+    """What a node meets. Given that its clock fired, larger pulls are likelier."""
     keep_small()
-    left, drawn = uniform(stream) * (mixing.layers[layer].chance if fired else 1.0), 0.0
+    left, drawn = uniform(stream) * (mixing.layers[layer].chance if fired else 1.0), 0
     for outcome in range(mixing.layers[layer].outcomes):
         meeting = mixing.meetings[layer, outcome]
-        weight = meeting.probability * (meeting.pull / (1 + meeting.pull) if fired else 1.0)
+        weight = meeting.probability * (meeting.chance if fired else 1.0)
         if weight > 0:
-            left, drawn = left - weight, meeting.pull
+            left, drawn = left - weight, outcome
         if left < 0:
             break
-    return drawn
+    return mixing.meetings[layer, drawn]

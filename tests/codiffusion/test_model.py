@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 
 from codiffusion import InputError, Model
+from codiffusion.model.rates import rates_of
 from codiffusion.model.states import STATE_NAMES
-from codiffusion.model.transitions import chance, transitions
+from codiffusion.model.transitions import transitions
 
 
 def test_states_are_in_their_fixed_order():
@@ -45,9 +46,9 @@ def test_tau_ab_follows_the_other_taus_unless_given():
 
 
 def chances(adoption):
-    causes = {"A": 2, "B": 1, "tau_a": 0.1, "tau_b": 0.2, "tau_ab": 0.3}
+    rates = rates_of(Model(tau_a=0.1, tau_b=0.2, tau_ab=0.3, adoption=adoption))
     rows = transitions(adoption)
-    return {(row.source.name, row.target.name): chance(row, adoption, causes) for row in rows}
+    return {(row.source.name, row.target.name): rates.chance(row, (2, 1)) for row in rows}
 
 
 def test_the_table_gives_the_models_chances():

@@ -6,7 +6,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from codiffusion import InputError, Multiplex
+from codiffusion import InputError, Model, Multiplex
+from codiffusion.model.rates import rates_of
 from codiffusion.model.starts import (
     check_same_step,
     checked_starts,
@@ -112,6 +113,8 @@ def test_what_could_be_misread_is_refused(given, message):
 )
 def test_starts_are_placed_and_recorded(given, counts):
     found, states = starts(**given), np.zeros(10, int)
-    place_first_adopters(states, found, 0, NUMBERED.layers, "inclusive", np.random.default_rng(1))
+    place_first_adopters(
+        states, found, 0, NUMBERED.layers, rates_of(Model()), np.random.default_rng(1)
+    )
     assert np.bincount(states, minlength=7).tolist() == counts
     assert starts(**start_arguments(start_attributes(found, NUMBERED))) == found

@@ -5,7 +5,7 @@ from scipy.integrate import solve_ivp
 
 import meanfield
 from codiffusion import InputError, Model
-from meanfield.degrees import checked_layers
+from codiffusion.networks.degrees import checked_layers
 from meanfield.master_equations.neighbourhoods import obstacle
 
 

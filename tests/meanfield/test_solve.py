@@ -11,7 +11,7 @@ from scipy.integrate import odeint
 import codiffusion
 import meanfield
 from codiffusion import InputError, Model, ResultWarning
-from codiffusion.results.attributes import model_from
+from codiffusion.model.scenario import model_from
 from meanfield.solution import arguments_from
 from tests.meanfield import statement
 

@@ -6,7 +6,7 @@ import pytest
 from scipy import stats
 
 from stochastic.compiled import streams
-from stochastic.compiled.streams import LANES
+from stochastic.compiled.streams import GENERATORS
 
 
 @numba.njit
@@ -20,16 +20,16 @@ def draw(stream, key, count):
 
 @pytest.fixture(scope="module")
 def drawn():
-    return draw(streams.new_stream(), np.arange(4, dtype=np.uint64), 3200 * LANES)
+    return draw(streams.new_stream(), np.arange(4, dtype=np.uint64), 3200 * GENERATORS)
 
 
 def test_each_lane_is_numpys_sfc64(drawn):
     words, uniforms, _ = drawn
-    for lane in (0, 1, LANES - 1):
+    for lane in (0, 1, GENERATORS - 1):
         generator = np.random.SFC64()
-        generator.state = {**generator.state, "state": {"state": words[lane::LANES].copy()}}
+        generator.state = {**generator.state, "state": {"state": words[lane::GENERATORS].copy()}}
         expected = ((generator.random_raw(3200) >> np.uint64(12)) + 0.5) / 2**52
-        assert np.array_equal(uniforms[lane::LANES], expected)
+        assert np.array_equal(uniforms[lane::GENERATORS], expected)
 
 
 def test_the_logarithm_has_double_precision(drawn):
@@ -38,7 +38,7 @@ def test_the_logarithm_has_double_precision(drawn):
 
 
 def test_lanes_are_uniform_and_unrelated(drawn):
-    by_lane = drawn[1].reshape(-1, LANES)
+    by_lane = drawn[1].reshape(-1, GENERATORS)
     assert stats.kstest(by_lane.ravel(), "uniform").pvalue > 1e-4
-    correlations = np.corrcoef(by_lane.T)[np.triu_indices(LANES, 1)]
+    correlations = np.corrcoef(by_lane.T)[np.triu_indices(GENERATORS, 1)]
     assert stats.kstest(correlations * np.sqrt(len(by_lane)), "norm").pvalue > 1e-4

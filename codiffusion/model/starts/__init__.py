@@ -2,6 +2,7 @@
 
 from codiffusion.model.starts.arguments import Initial as Initial
 from codiffusion.model.starts.arguments import check_same_step as check_same_step
+from codiffusion.model.starts.arguments import checked_shares as checked_shares
 from codiffusion.model.starts.arguments import checked_starts as checked_starts
 from codiffusion.model.starts.placement import Start as Start
 from codiffusion.model.starts.placement import Starts as Starts

@@ -14,6 +14,8 @@ from codiffusion.networks.topology import Network
 
 Initial = int | float | str | Iterable[Hashable]
 
+_SMALLEST_SHARE = 1e-30
+
 
 def checked_starts(
     network: Network,
@@ -32,6 +34,41 @@ def checked_starts(
     a = replace(a, entry=checks.whole_number("entry_a", entry_a, 0, steps))
     b = replace(b, entry=checks.whole_number("entry_b", entry_b, 0, steps))
     return (a, b) if dormant is None else _with_dormant((a, b), checks.plain(dormant), network)
+
+
+def checked_shares(
+    steps: int, initial_a: Initial, initial_b: Initial, entry_a: int, entry_b: int
+) -> Starts:
+    """The starts in an infinite population."""
+    a = Start(0, entry=checks.whole_number("entry_a", entry_a, 0, steps))
+    b = Start(0, entry=checks.whole_number("entry_b", entry_b, 0, steps))
+    a = replace(a, share=_share("initial_a", initial_a))
+    b = replace(b, share=_share("initial_b", initial_b))
+    if a.entry == b.entry and a.share + b.share > 1:
+        raise InputError(
+            f"initial_a and initial_b start on different nodes, so they must sum to at most 1, "
+            f"not {a.share:g} + {b.share:g}."
+        )
+    return a, b
+
+
+def _share(name: str, initial: object) -> float:
+    initial = checks.plain(initial)
+    if isinstance(initial, Integral) and not isinstance(initial, bool) and int(initial) > 0:
+        raise InputError(
+            f"{name}={initial} is a count, but the theory's population is infinite. Give a share "
+            "as a float, such as 0.01. For a few first adopters, use meanfield.extinction."
+        )
+    if not isinstance(initial, Real):
+        raise InputError(
+            f"{name} must be a share from 0 to 1, not {checks.shown(initial)}. These equations "
+            "start A and B on different, random nodes. For named nodes or hubs, or the same nodes "
+            "for both, use message passing."
+        )
+    share = checks.number(name, initial, 0, 1)
+    if 0 < share < _SMALLEST_SHARE:
+        raise InputError(f"{name} must be 0 or at least {_SMALLEST_SHARE:g}, not {share:g}.")
+    return share
 
 
 def _checked_start(name: str, initial: object, network: Network) -> Start:

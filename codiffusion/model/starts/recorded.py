@@ -27,7 +27,9 @@ def start_attributes(starts: Starts, network: Network) -> dict[str, int | str]:
 
 def start_arguments(attributes: Attributes) -> dict[str, Any]:
     """The arguments that `start_attributes` recorded."""
-    names = ["initial_a", "initial_b", *ENTRIES] + ["dormant"] * ("dormant" in attributes)
+    names = ["initial_a", "initial_b", *ENTRIES]
+    if "dormant" in attributes:
+        names.append("dormant")
     return {name: _argument_from(attributes[name]) for name in names}
 
 

@@ -9,8 +9,8 @@ from analysis import compare, repeat
 from analysis.comparison.comparing import problem_of
 from analysis.comparison.solutions import chosen
 from codiffusion import InputError, Model, Multiplex, Topology, load, save
+from codiffusion.model.scenario import Scenario
 from meanfield.lattice_front import prediction
-from stochastic.experiment import Experiment
 
 MODEL = Model(0.8, 0.02, 0.05)
 MANY = {"initial_a": 0.05, "initial_b": 0.05, "runs": 20, "steps": 70, "seed": 1, "workers": 1}
@@ -166,9 +166,8 @@ def test_a_noisy_mean_is_unclear_and_says_how_many_runs_would_tell():
     [(Topology("er:6", "er:6", 1000), 0.05, "master-equation"), (Topology(), 1, "message-passing")],
 )
 def test_a_slow_theory_waits_to_be_asked_for(network, initial, slow):
-    experiment = Experiment.checked(network, steps=700, time="discrete", engine="compiled", seed=1)
-    starts = experiment.checked_starts(initial_a=initial, initial_b=initial, entry_a=0, entry_b=0)
-    problem = problem_of(experiment, experiment.checked_cell(MODEL, starts), runs=1)
+    scenario = Scenario.checked(MODEL, network, initial_a=initial, initial_b=initial)
+    problem = problem_of(scenario, seed=1, runs=1)
     assert list(chosen(problem, "auto")[1]) == [slow]
     assert chosen(problem, "all")[1] == {}
 

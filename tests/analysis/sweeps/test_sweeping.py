@@ -14,7 +14,7 @@ from analysis.sweeps import PAPER_GRID, sweep, tasks
 from analysis.sweeps.plan import Plan
 from codiffusion import InputError, Model, Multiplex, ResultWarning, Topology
 from stochastic import simulate
-from stochastic.experiment import Experiment
+from stochastic.simulator import Simulator
 from tests.analysis.sweeps.small import OVER, small_sweep, watched
 
 KARATE = Multiplex.from_networkx(nx.karate_club_graph(), nx.cycle_graph(34))
@@ -158,9 +158,8 @@ def test_bad_input_is_refused_before_any_work(tmp_path, options, message):
 
 
 def _sizer(seconds):
-    experiment = Experiment.checked(KARATE, steps=5, time="discrete", engine="numpy", seed=0)
-    starts = {"initial_a": 1, "initial_b": 1, "entry_a": 0, "entry_b": 0}
-    return tasks.TaskSizer(Plan.checked(experiment, Model(), starts, {}, range(1)), seconds)
+    arguments = {"model": Model(), "network": KARATE, "steps": 5}
+    return tasks.TaskSizer(Plan.checked(arguments, {}, Simulator("numpy", 0), range(1)), seconds)
 
 
 @given(st.lists(st.booleans(), min_size=1))

@@ -5,9 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from analysis.sweeps import checkpoint, plan
+from analysis.sweeps import checkpoint
 from codiffusion import InputError, ResultWarning, __version__
-from stochastic.jobs import Cell
+from codiffusion.model.scenario import Scenario
+from stochastic.simulator import Simulator
 from tests.analysis.sweeps.small import JOBS, interrupt, small_sweep, watched
 
 pytestmark = pytest.mark.filterwarnings("error::codiffusion.ResultWarning")
@@ -17,15 +18,18 @@ pytestmark = pytest.mark.filterwarnings("error::codiffusion.ResultWarning")
 def older_code(version="0.0.1", *, other_runs=False):
     """It has one parameter fewer."""
 
-    def older(kind, model, attributes=plan.result_attributes):
-        kept = {name: v for name, v in attributes(kind, model).items() if name != "epsilon_a"}
+    def older(scenario, attributes=Scenario.attributes):
+        kept = {name: v for name, v in attributes(scenario).items() if name != "epsilon_a"}
         return kept | {"codiffusion_version": version}
 
+    def other_keys(simulator, *arguments, keys=Simulator.keys):
+        return keys(Simulator(simulator.engine, 0), *arguments)
+
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(plan, "result_attributes", older)
+        patch.setattr(Scenario, "attributes", older)
         patch.setattr(checkpoint, "SOURCES", "older")
         if other_runs:
-            patch.setattr(Cell, "key", lambda cell, seed, run, key=Cell.key: key(cell, 0, run))
+            patch.setattr(Simulator, "keys", other_keys)
         yield
 
 

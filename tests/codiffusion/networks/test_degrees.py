@@ -7,7 +7,12 @@ import pytest
 import xarray as xr
 
 from codiffusion import InputError, ResultWarning, Topology
-from meanfield.degrees import checked_layer, checked_layers, degree_attribute, degree_from
+from codiffusion.networks.degrees import (
+    checked_layer,
+    checked_layers,
+    degree_attribute,
+    degree_from,
+)
 
 CLUB = nx.karate_club_graph()
 

@@ -1,4 +1,4 @@
-"""What the theory knows of a layer: the distribution of its degrees."""
+"""Layers that are known only by the distribution of their degrees."""
 
 import json
 import math
@@ -46,6 +46,13 @@ class Degrees:
 
 Layers = tuple[Degrees | None, Degrees | None]
 """Layer A and layer B. None is infinite degree."""
+
+
+@dataclass(frozen=True)
+class InfinitePopulation:
+    """What stands in place of a network in the theories that need only the degrees."""
+
+    layers: Layers
 
 
 def checked_layers(degree: object) -> Layers:
