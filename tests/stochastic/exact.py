@@ -7,7 +7,7 @@ A layer is "complete", ("mixed", degree), or {node: {influencer: weight}}.
 import itertools
 import math
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse, stats
@@ -29,6 +29,11 @@ class Chain:
     adoption: str = "inclusive"
     epsilon_a: float = 0.0
     epsilon_b: float = 0.0
+    a_given_b: float = 1.0
+    b_given_a: float = 1.0
+    alpha_b: float | None = None
+    susceptibility: list | None = None  # by time, node and contagion; the last time holds on
+    now: int = 0  # the time at which a step begins
     dormancy_first: bool = False  # a wrong model, for showing that the tests can fail
 
     def tau(self, node):
@@ -36,7 +41,20 @@ class Chain:
         return {A: self.tau_a, B: self.tau_b, A | B: both}.get(node, 0.0)
 
     def may_adopt(self, node, flag):
-        return not node & flag and (self.adoption == "inclusive" or node == 0)
+        is_open = not node & flag and (self.adoption == "inclusive" or node == 0)
+        return is_open and self.interaction(node, flag) > 0
+
+    def interaction(self, node, flag):
+        if flag == A:
+            return self.a_given_b if node & B else 1.0
+        return self.b_given_a if node & A else 1.0
+
+    def factor(self, nodes, index, flag):
+        factor = self.interaction(nodes[index], flag)
+        if self.susceptibility is None:
+            return factor
+        by_node = self.susceptibility[min(self.now, len(self.susceptibility) - 1)]
+        return factor * by_node[index][flag == B]
 
     def densities(self, nodes, index, flag):
         """Pairs of a density and its probability."""
@@ -57,12 +75,14 @@ class Chain:
 
     def adoption_chances(self, nodes, index, present):
         open_a, open_b = (flag in present and self.may_adopt(nodes[index], flag) for flag in (A, B))
+        alpha_b = self.alpha if self.alpha_b is None else self.alpha_b
         chance_a = chance_b = 0.0
         for (rho_a, odds_a), (rho_b, odds_b) in itertools.product(
             self.densities(nodes, index, A), self.densities(nodes, index, B)
         ):
             a = self.epsilon_a + (rho_a / self.k_a) ** self.alpha if open_a else 0
-            b = self.epsilon_b + (rho_b / self.k_b) ** self.alpha if open_b else 0
+            b = self.epsilon_b + (rho_b / self.k_b) ** alpha_b if open_b else 0
+            a, b = a * self.factor(nodes, index, A), b * self.factor(nodes, index, B)
             chance_a += odds_a * odds_b * a / (1 + a + b)
             chance_b += odds_a * odds_b * b / (1 + a + b)
         return chance_a, chance_b
@@ -113,6 +133,13 @@ class Chain:
                     yield nodes, -rate
 
     def advance(self, law, duration, present, time):
+        """The law after `duration`, from the time `now` on."""
+        if self.susceptibility is not None and self.now < len(self.susceptibility) - 1 and duration:
+            law = self.advance_unchanged(law, 1, present, time)
+            return replace(self, now=self.now + 1).advance(law, duration - 1, present, time)
+        return self.advance_unchanged(law, duration, present, time)
+
+    def advance_unchanged(self, law, duration, present, time):
         row = {"discrete": self.step, "sequential": self.turns, "continuous": self.rates}[time]
         reached, entries = list(law), [(0, 0, 0.0)]
         position = {nodes: index for index, nodes in enumerate(reached)}
@@ -174,7 +201,8 @@ class Chain:
         if entry_b:
             law = self.arrive(law, {A: initial.pop(A)}, dormant)
             law = self.advance(law, entry_b, {A}, time)
-        return self.advance(self.arrive(law, initial, dormant), steps - entry_b, {A, B}, time)
+        law = self.arrive(law, initial, dormant)
+        return replace(self, now=entry_b).advance(law, steps - entry_b, {A, B}, time)
 
 
 def subsets(items, size):

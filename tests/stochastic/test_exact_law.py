@@ -5,16 +5,18 @@ from dataclasses import dataclass, field, replace
 from functools import cache
 
 import networkx as nx
+import numpy as np
 import pytest
+import xarray as xr
 from scipy import sparse
 
 from codiffusion import Model, Multiplex, Topology
-from stochastic import simulate
+from stochastic import resume, simulate
 from tests.stochastic.exact import A, B, Chain, final_configurations, p_value
 
 pytestmark = pytest.mark.filterwarnings("ignore::codiffusion.ResultWarning")
 
-# With about 200 tests, a correct simulator fails one at this level once in 50 seeds.
+# With about 300 tests, a correct simulator fails one at this level once in 30 seeds.
 LEVEL = 1e-4
 RUNS = {"compiled": 30_000, "numpy": 1_000}
 COPIES = 500
@@ -66,6 +68,15 @@ NETWORKS = {
 # Densities over K are far from 1, where alpha would have no effect.
 LIVELY = {"alpha": 0.7, "tau_a": 0.15, "tau_b": 0.35, "k_a": 1.5, "k_b": 0.15}
 SPONTANEOUS = {**LIVELY, "epsilon_a": 0.1, "epsilon_b": 0.3}
+INTERACTING = {**LIVELY, "a_given_b": 4.0, "b_given_a": 0.3, "alpha_b": 1.4}
+EVERYTHING = {**SPONTANEOUS, **INTERACTING}
+# By time, node and contagion. Node 2 is out of the reach of A at first.
+VARYING = [
+    [[1, 0.4], [2.5, 1], [0, 0.2], [0.5, 1]],
+    [[1, 3], [0.2, 0], [4, 1], [1, 1]],
+    [[1, 3], [0.2, 0], [4, 1], [1, 1]],
+]
+DORMANT_WHILE_PAUSED = [[[0, 0]] * 4, [[0, 0]] * 4, [[2, 2]] * 4]
 SLOW = {"alpha": 1.0, "tau_a": 0.001, "tau_b": 0.003, "k_a": 150.0, "k_b": 80.0}
 
 
@@ -78,6 +89,7 @@ class Case:
     initial_b: int | list = field(default_factory=lambda: [3])
     entry_b: int = 0
     dormant: tuple = (None, None)  # for the simulator, and for the chain
+    susceptibility: list | None = None
 
 
 CASES = {
@@ -111,6 +123,16 @@ for name in ("small", "regular"):  # the general path and the tabled one
         f"{name}, named dormant": Case(name, LIVELY, 2, [0, 2], [2, 3], dormant=([2], [2])),
         f"{name}, late dormant": Case(name, LIVELY, 3, 2, 2, 2, ("A:1,B:1", {A: 1, B: 1})),
     }
+for name in ("small", "regular", "directed", "weighted", "mixed", "complete", "half mixed"):
+    CASES[f"{name}, everything"] = Case(name, EVERYTHING, susceptibility=VARYING)
+for name in ("small", "regular", "mixed"):
+    CASES[f"{name}, interaction"] = Case(name, INTERACTING)
+CASES |= {
+    "small, by node": Case("small", susceptibility=VARYING[1:2]),
+    "small, paused": Case("small", susceptibility=DORMANT_WHILE_PAUSED),
+    "small, everything late": Case("small", EVERYTHING, 3, [0], 1, 1, susceptibility=VARYING),
+    "regular, one way": Case("regular", {**LIVELY, "b_given_a": 0}, 3, 1, 1, 1),
+}
 # Waits that outlast the calendar's epoch, with an entry in the middle of one.
 LONG_CASES = {
     f"{name}, slow{suffix}": Case(name, SLOW, 600, entry_b=entry)
@@ -136,7 +158,17 @@ def side_by_side(name):
     )
 
 
-def simulated(case, engine, time):
+def labelled(susceptibility, size):
+    """The argument for a network, or for its copies."""
+    if susceptibility is None:
+        return None
+    factors = np.tile(susceptibility, (1, size // len(susceptibility[0]), 1))
+    labels = {"time": range(len(factors)), "node": range(size), "contagion": ["A", "B"]}
+    factors = xr.DataArray(factors, labels)
+    return factors if len(factors) > 1 else factors.sel(time=0)
+
+
+def runs_of(case, engine, time):
     network, runs = NETWORKS[case.network][0], RUNS[engine] // (1 if case.steps < 10 else 4)
     size = network.size
     starts = {"initial_a": case.initial_a, "initial_b": case.initial_b, "dormant": case.dormant[0]}
@@ -151,12 +183,13 @@ def simulated(case, engine, time):
             name: nodes and [copy * size + node for copy in range(COPIES) for node in nodes]
             for name, nodes in starts.items()
         }
-    found = simulate(
+    return simulate(
         Model(**case.parameters),
         network,
         runs=runs,
         steps=case.steps,
         entry_b=case.entry_b,
+        susceptibility=labelled(case.susceptibility, network.size),
         time=time,
         engine=engine,
         history=True,
@@ -164,12 +197,16 @@ def simulated(case, engine, time):
         seed=1,
         **starts,
     )
-    return final_configurations(found, size)
+
+
+def simulated(case, engine, time):
+    return final_configurations(runs_of(case, engine, time), NETWORKS[case.network][0].size)
 
 
 def exact(case, time, **changes):
     network, layers = NETWORKS[case.network]
-    chain = replace(Chain(network.size, layers, **case.parameters), **changes)
+    chain = Chain(network.size, layers, **case.parameters, susceptibility=case.susceptibility)
+    chain = replace(chain, **changes)
     return chain.law(
         case.steps, case.initial_a, case.initial_b, case.entry_b, time, case.dormant[1]
     )
@@ -183,9 +220,14 @@ def exact_by_name(name, time):
 # The NumPy engine is slow on four nodes. It has no path for regular layers, and its two kinds of
 # time share their densities, chances and first adopters, so fewer cases cover it.
 NUMPY_CASES = {
-    "discrete": [name for name in CASES if not name.startswith("regular")],
-    "sequential": ["weighted", "mixed", "small, late"],
+    "discrete": sorted(
+        (name for name in CASES if not name.startswith("regular")),
+        key=lambda name: name != "small, everything",
+    ),
+    "sequential": ["small, everything", "weighted", "mixed", "small, late"],
     "continuous": [
+        "small, everything",
+        "mixed, everything",
         "irregular",
         "weighted",
         "mixed",
@@ -237,3 +279,53 @@ def test_a_slightly_wrong_parameter_is_rejected(change, time):
 def test_the_kinds_of_time_are_told_apart(time, other):
     wrong = exact_by_name("regular", other)
     assert p_value(simulated(CASES["regular"], "compiled", time), wrong) < LEVEL
+
+
+@pytest.mark.parametrize("time", NUMPY_CASES)
+@pytest.mark.parametrize("engine", ["compiled", pytest.param("numpy", marks=pytest.mark.slow)])
+def test_the_two_factors_swapped_are_rejected(engine, time):
+    case = CASES["small, everything"]
+    wrong = exact(case, time, a_given_b=0.3, b_given_a=4.0)
+    assert p_value(simulated(case, engine, time), wrong) < LEVEL
+
+
+@pytest.mark.parametrize("time", NUMPY_CASES)
+@pytest.mark.parametrize("change", [{"alpha_b": None}, {"susceptibility": VARYING[1:]}])
+def test_an_option_that_is_lost_or_a_step_early_is_rejected(change, time):
+    case = CASES["small, everything"]
+    assert p_value(simulated(case, "compiled", time), exact(case, time, **change)) < LEVEL
+
+
+@pytest.mark.parametrize("time", NUMPY_CASES)
+@pytest.mark.parametrize("name", ["regular", "mixed", "small, late"])
+def test_both_factors_at_zero_give_exclusive_adoption(name, time):
+    case = replace(CASES[name], parameters={**LIVELY, "a_given_b": 0, "b_given_a": 0})
+    law = exact(CASES[name], time, adoption="exclusive")
+    assert p_value(simulated(case, "compiled", time), law) > LEVEL
+
+
+RESUMED = ["regular", "small, epsilon", "weighted, everything", "mixed, everything", "small, late"]
+
+
+@pytest.mark.parametrize("time", NUMPY_CASES)
+@pytest.mark.parametrize(
+    ("name", "engine"),
+    [
+        *((name, "compiled") for name in RESUMED),
+        pytest.param("small, everything", "numpy", marks=pytest.mark.slow),
+    ],
+)
+def test_a_resumed_run_has_the_law_of_an_unbroken_one(name, engine, time):
+    case = CASES[name]
+    begun = runs_of(case, engine, time).sel(time=slice(0, 1))
+    ended = resume(begun, steps=case.steps - 1, seed=1, workers=1)  # the very same seed
+    assert p_value(final_configurations(ended, 4), exact_by_name(name, time)) > LEVEL
+
+
+@pytest.mark.parametrize("time", NUMPY_CASES)
+def test_a_run_goes_on_under_another_model_and_network(time):
+    begun = runs_of(Case("small", steps=1), "compiled", time)
+    ended = resume(begun, Model(**INTERACTING), side_by_side("regular"), steps=2, seed=2)
+    law = exact(Case("small", steps=1), time)
+    law = Chain(4, NETWORKS["regular"][1], **INTERACTING).advance(law, 2, {A, B}, time)
+    assert p_value(final_configurations(ended, 4), law) > LEVEL
