@@ -12,6 +12,7 @@ from codiffusion_cli.groups import signature_of
 from codiffusion_cli.parsing import parse_initial
 
 if TYPE_CHECKING:
+    from codiffusion.model.susceptibility import Susceptibility
     from codiffusion.networks.topology import Network
 
 MODEL, RUNS, OUTPUT = "Model", "Runs", "Output"
@@ -57,6 +58,10 @@ _DORMANT = (
     "First adopters who never spread their contagion: nodes:Ann,Bo, B for all of B's, "
     "or a count or a share of all nodes (5, B:0.1, A:5,B:5)."
 )
+_SUSCEPTIBILITY = (
+    "A table of factors on the pull, where 0 is immune. Its columns are node, time or both, and "
+    "then susceptibility, or A and B. Each time's values hold until the next."
+)
 _TIME = (
     "discrete (all nodes act at once in each step), sequential (one after another) or continuous."
 )
@@ -71,6 +76,7 @@ class RunFlags:
     initial_a: Annotated[str, flag(RUNS, _FIRST_ADOPTERS)] = "1"
     initial_b: Annotated[str, flag(RUNS, "The same for B, or same for A's nodes.")] = "1"
     dormant: Annotated[str | None, flag(RUNS, _DORMANT)] = None
+    susceptibility: Annotated[Path | None, flag(RUNS, _SUSCEPTIBILITY)] = None
     time: Annotated[str, flag(RUNS, _TIME)] = "discrete"
     engine: Annotated[str, flag(RUNS, "compiled, or its slow twin numpy.")] = "compiled"
     seed: Annotated[int | None, flag(RUNS, "By default one is drawn, and shown.")] = None
@@ -85,4 +91,27 @@ class RunFlags:
             del arguments["dormant"]
         elif re.match(r"nodes:|[\d.]", self.dormant):
             arguments["dormant"] = parse_initial("--dormant", self.dormant, network)
+        if self.susceptibility is None:
+            del arguments["susceptibility"]
+        else:
+            arguments["susceptibility"] = _susceptibility(self.susceptibility, network)
         return arguments
+
+
+def _susceptibility(path: Path, network: "Network") -> "Susceptibility":
+    from codiffusion.model.susceptibility import from_changes
+    from codiffusion.readers.phrasing import naming
+    from codiffusion.readers.susceptibility import read_susceptibility
+    from codiffusion_cli.output import say
+
+    notes: list[str] = []
+    given = read_susceptibility(path, network.labels, notes)
+    with naming(path):
+        found = from_changes(given, network.labels)
+    parts = [f"{given.min().item():g} to {given.max().item():g}"]
+    if "node" in given.dims:
+        parts.append(f"for {given.sizes['node']:,} nodes")
+    if "time" in given.dims:
+        parts.append(f"at {given.sizes['time']:,} times, each held until the next")
+    say(f"Susceptibility: {'; '.join([', '.join(parts), *notes])}")
+    return found

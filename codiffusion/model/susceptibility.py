@@ -102,7 +102,27 @@ def checked_susceptibility(
     return found
 
 
+def from_changes(given: xr.DataArray, labels: Sequence[Hashable]) -> Susceptibility:
+    """From factors at ascending times. Each holds until the next, and the last for good."""
+    values, times = _by_label(given, labels)
+    if times is None:
+        times = [0]
+    _consecutive(times, 0)
+    return Susceptibility(np.ascontiguousarray(values), np.array(times, np.int64))
+
+
 def _matched(given: Factors, labels: Sequence[Hashable], begins: int) -> Susceptibility:
+    values, times = _by_label(given, labels)
+    if times is None:
+        return Susceptibility(np.ascontiguousarray(values), np.zeros(1, np.int64))
+    found = Susceptibility.by_step(values[_consecutive(times, begins)])
+    return Susceptibility(
+        found.factors, np.append(0, found.times[1:] + begins), found.until + begins
+    )
+
+
+def _by_label(given: Factors, labels: Sequence[Hashable]) -> tuple[np.ndarray, list[Any] | None]:
+    """The (time, node, contagion) values in the order of these nodes, and the user's times."""
     values, coordinates = _labelled(given)
     values = _numbers(values, coordinates)
     if "contagion" in coordinates:
@@ -111,11 +131,7 @@ def _matched(given: Factors, labels: Sequence[Hashable], begins: int) -> Suscept
         values = np.repeat(values, len(CONTAGIONS), axis=2)
     if "node" in coordinates:
         values = values[:, _positions("node", coordinates["node"], labels)]
-    if "time" not in coordinates:
-        return Susceptibility(np.ascontiguousarray(values), np.zeros(1, np.int64))
-    found = Susceptibility.by_step(values[_consecutive(coordinates["time"], begins)])
-    times = np.append(0, found.times[1:] + begins)
-    return Susceptibility(found.factors, times, found.until + begins)
+    return values, coordinates.get("time")
 
 
 def _labelled(given: Any) -> tuple[np.ndarray, dict[str, list[Any]]]:
@@ -229,9 +245,12 @@ def _positions(name: str, given: list[Hashable], wanted: Sequence[Hashable]) -> 
     return [position[label] for label in wanted]
 
 
-def _consecutive(given: list[object], begins: int) -> list[int]:
+def _consecutive(given: Sequence[object], begins: int) -> list[int]:
     """The positions of the times from `begins` on, up to the first that is missing."""
-    times = [checks.whole_number("Each time of susceptibility", time) for time in given]
+    times = [
+        checks.whole_number("Each time of susceptibility", time, 0, limits.MAX_STEPS)
+        for time in given
+    ]
     position = {time: index for index, time in enumerate(times)}
     if len(position) < len(times):
         repeated = [time for index, time in enumerate(times) if position[time] != index]
