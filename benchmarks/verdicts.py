@@ -16,13 +16,12 @@ import numpy as np
 import pandas as pd
 
 from analysis.comparison.alignment import Takeoffs
-from analysis.comparison.comparing import problem_of
 from analysis.comparison.matching import Match, Row
 from analysis.comparison.scoring import curves_of, may_have_rare_branch
 from analysis.comparison.solutions import Solutions
 from codiffusion import Model, Topology
 from codiffusion.model.scenario import Scenario
-from meanfield.problem import Problem
+from meanfield.problem import Problem, problem_of
 from stochastic.simulation import ensemble
 from stochastic.simulator import Simulator
 
@@ -68,7 +67,7 @@ def setting(rng: np.random.Generator) -> tuple[np.ndarray, Problem]:
     scenario = Scenario.checked(model, network, steps=STEPS, **starts)
     adopted = ensemble(scenario, simulator, range(POPULATION), workers=1)["adopted"].values
     wrong = replace(model, alpha=model.alpha + rng.choice([0, rng.uniform(0, 0.05)]))
-    return adopted, replace(problem_of(scenario, simulator.seed, runs=1), model=wrong)
+    return adopted, problem_of(scenario.with_model(wrong), simulator.seed, runs=1)
 
 
 def trials(settings: int, seed: int = 1) -> Iterator[Row]:

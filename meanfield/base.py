@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from codiffusion import checks
-from codiffusion.model.parameters import Model
+from codiffusion.model.parameters import ENTRIES, Model
+from codiffusion.model.support import IN_RATES, Support
 from codiffusion.networks.degrees import Layers, checked_layers
 from codiffusion.networks.topology import Network
 from codiffusion.results.attributes import Attributes
@@ -49,7 +50,9 @@ class Theory(ABC):
 
     def obstacle(self, problem: Problem) -> str | None:
         """Why it cannot be solved for this set-up, if it cannot."""
-        return NOT_SEQUENTIAL if problem.time not in checks.TIMES else self._obstacle(problem)
+        return (
+            NOT_SEQUENTIAL if problem.scenario.time not in checks.TIMES else self._obstacle(problem)
+        )
 
     @abstractmethod
     def _obstacle(self, problem: Problem) -> str | None: ...
@@ -101,16 +104,20 @@ class DegreeTheory(Theory):
         """The same in SymPy. Without layers, the degree is a symbol."""
 
     def _obstacle(self, problem: Problem) -> str | None:
-        special = problem.special_start()
-        return special and f"the equations cannot start from {special}"
+        return Support(f"the {self.title}", IN_RATES, ENTRIES).obstacle(problem.scenario)
 
     def unmet(self, problem: Problem) -> Phrases:
         return problem.beyond_degrees()
 
     def solve(self, problem: Problem) -> xr.Dataset:
-        model, layers = problem.model, checked_layers(problem.structure.degree)
-        a, b = (Arrival(one.entry, one.count / problem.network.size) for one in problem.starts)
+        model, layers = problem.scenario.model, checked_layers(problem.structure.degree)
+        a, b = (
+            Arrival(one.entry, one.count / problem.scenario.network.size)
+            for one in problem.scenario.starts
+        )
         if a.time == b.time:
             b = Arrival(b.time, min(b.share, 1 - a.share))  # rounding can take their sum past 1
-        system = self.system(model, layers, problem.time)
-        return integrated(system, self.name, model, layers, (a, b), problem.time, problem.steps)
+        system = self.system(model, layers, problem.scenario.time)
+        return integrated(
+            system, self.name, model, layers, (a, b), problem.scenario.time, problem.scenario.steps
+        )

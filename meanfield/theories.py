@@ -51,7 +51,9 @@ class _MeanField(DegreeTheory):
         return Equations(layers, kernels, adoption, time, self.printed)
 
     def unmet(self, problem: Problem) -> Phrases:
-        sparse = [CONTAGIONS[i] for i in problem.present if problem.structure.layers[i].is_sparse]
+        sparse = [
+            CONTAGIONS[i] for i in problem.scenario.present if problem.structure.layers[i].is_sparse
+        ]
         fixed = [f"layer {name} is a fixed sparse graph" for name in sparse]
         if len(sparse) == 2:
             fixed = ["both layers are fixed sparse graphs"]
@@ -98,8 +100,8 @@ class _MasterEquations(DegreeTheory):
     def seconds(self, problem: Problem) -> float:
         layers = checked_layers(problem.structure.degree)
         classes = math.prod(neighbourhoods.Neighbourhoods(layer).size for layer in layers)
-        per_step = 1e-3 + 4e-8 * classes * (5 if problem.time == "continuous" else 1)
-        return problem.steps * per_step
+        per_step = 1e-3 + 4e-8 * classes * (5 if problem.scenario.time == "continuous" else 1)
+        return problem.scenario.steps * per_step
 
 
 class _MessagePassing(Theory):
@@ -110,31 +112,35 @@ class _MessagePassing(Theory):
     def _obstacle(self, problem: Problem) -> str | None:
         if not all(layer.is_fixed for layer in problem.structure.layers):
             return _NO_EDGES
-        reason = cavity_scope.obstacle(problem.network, problem.time)
+        reason = cavity_scope.obstacle(problem.scenario.network, problem.scenario.time)
         return reason and reason.rstrip(".")
 
     def unmet(self, problem: Problem) -> Phrases:
         return problem.loops()
 
     def caveat(self, problem: Problem) -> str | None:
-        return cavity_scope.caveat(problem.model, problem.network, problem.starts)
+        return cavity_scope.caveat(
+            problem.scenario.model, problem.scenario.network, problem.scenario.starts
+        )
 
     def seconds(self, problem: Problem) -> float:
-        return cavity_scope.work(problem.network, problem.steps, problem.time)
+        return cavity_scope.work(
+            problem.scenario.network, problem.scenario.steps, problem.scenario.time
+        )
 
     def is_random(self, problem: Problem) -> bool:
-        return averaging.is_random(problem.network, problem.starts)
+        return averaging.is_random(problem.scenario.network, problem.scenario.starts)
 
     def solve(self, problem: Problem) -> xr.Dataset:
         return self.draws(problem, None)[0]
 
     def draws(self, problem: Problem, count: int | None) -> tuple[xr.Dataset, np.ndarray]:
         return averaging.averaged(
-            problem.model,
-            problem.network,
-            problem.starts,
-            steps=problem.steps,
-            time=problem.time,
+            problem.scenario.model,
+            problem.scenario.network,
+            problem.scenario.starts,
+            steps=problem.scenario.steps,
+            time=problem.scenario.time,
             placements=count,
             seed=problem.seed,
             workers=problem.workers,
@@ -154,27 +160,32 @@ class _Front(Theory):
     def _obstacle(self, problem: Problem) -> str | None:
         if not self.is_relevant(problem):
             return "it needs a square lattice for A and a random regular graph for B"
-        if problem.starts != (Start(1), Start(1)):
+        if problem.scenario.starts != (Start(1), Start(1)):
             return "it needs one random first adopter of each contagion, at time 0"
-        if problem.time != "discrete" or not 1 <= problem.steps <= scope.MOST_STEPS:
+        if (
+            problem.scenario.time != "discrete"
+            or not 1 <= problem.scenario.steps <= scope.MOST_STEPS
+        ):
             return f"it needs discrete time, and from 1 to {scope.MOST_STEPS:,} steps"
-        return scope.obstacle(problem.model, *self._sizes(problem))
+        return scope.obstacle(problem.scenario.model, *self._sizes(problem))
 
     def is_relevant(self, problem: Problem) -> bool:
-        a, b = families_of(problem.network) or (None, None)
+        a, b = families_of(problem.scenario.network) or (None, None)
         return isinstance(a, Lattice) and len(set(a.shape)) == 1 and isinstance(b, RandomRegular)
 
     def unmet(self, problem: Problem) -> Phrases:
         return ()
 
     def solve(self, problem: Problem) -> xr.Dataset:
-        return prediction.front(problem.model, *self._sizes(problem), problem.steps)
+        return prediction.front(
+            problem.scenario.model, *self._sizes(problem), problem.scenario.steps
+        )
 
     def repeated(self, attributes: Attributes, network: Network | None) -> xr.Dataset:
         return prediction.front(model_from(attributes), **prediction.arguments_from(attributes))
 
     def _sizes(self, problem: Problem) -> tuple[int, int]:
-        return problem.network.size, cast(int, problem.structure.degree[1])
+        return problem.scenario.network.size, cast(int, problem.structure.degree[1])
 
 
 THEORIES: dict[str, Theory] = {

@@ -31,7 +31,7 @@ class Takeoffs:
     @classmethod
     def of(cls, adopted: np.ndarray, problem: Problem) -> "Takeoffs":
         """`adopted` is (run, time, curve)."""
-        size = problem.network.size
+        size = problem.scenario.network.size
         level = major_outbreak_level(size)
         # On a forest, outbreaks have all sizes, and no level parts major from minor ones.
         few = tuple(
@@ -39,7 +39,10 @@ class Takeoffs:
             and 0 < active_adopters(start) < FEW_ADOPTERS
             and start.count < level * size / 2
             for start, kernel, layer in zip(
-                problem.starts, kernels_of(problem.model), problem.structure.layers, strict=True
+                problem.scenario.starts,
+                kernels_of(problem.scenario.model),
+                problem.structure.layers,
+                strict=True,
             )
         )
         return cls(level, few, _reached(adopted, level, few))

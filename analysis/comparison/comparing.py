@@ -18,9 +18,7 @@ from codiffusion.model.scenario import Scenario
 from codiffusion.model.starts import Initial
 from codiffusion.networks.topology import Network
 from codiffusion.seeds import Seed
-from codiffusion.threads import checked_workers
-from meanfield.problem import Problem
-from meanfield.structure import structure_of
+from meanfield.problem import Problem, problem_of
 from meanfield.theories import THEORIES
 from stochastic.simulation import ensemble
 from stochastic.simulator import Simulator
@@ -110,7 +108,7 @@ def compare(
     runs, progress = checks.whole_number("runs", runs, 2), checks.boolean("progress", progress)
     choice = checked_choice(theories)
     problem = problem_of(scenario, simulator.seed, runs, workers, progress)
-    if not problem.present:
+    if not problem.scenario.present:
         raise InputError("initial_a and initial_b are both 0, so there is nothing to compare.")
     chosen(problem, choice)  # to refuse a theory before the runs are made
     simulated = ensemble(scenario, simulator, range(runs), workers=workers, progress=progress)
@@ -130,19 +128,6 @@ def theories_of(curves: xr.Dataset) -> str:
     """The `theories` that made these curves. Release 0.1.0 tells by their variables alone."""
     held = ",".join(name for name, theory in THEORIES.items() if theory.variable in curves)
     return str(curves.attrs.get("theories", held or AUTO))
-
-
-def problem_of(
-    scenario: Scenario,
-    seed: int,
-    runs: int = 100,
-    workers: int | None = None,
-    progress: bool = False,
-) -> Problem:
-    """A scenario as the theories see it."""
-    network = scenario.network
-    given = scenario.model, network, scenario.starts, scenario.time, scenario.steps, seed
-    return Problem(*given, structure_of(network, seed, runs), checked_workers(workers), progress)
 
 
 def _compared(runs: xr.Dataset, problem: Problem, choice: Choice) -> Comparison:

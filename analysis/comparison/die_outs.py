@@ -13,7 +13,7 @@ from codiffusion.errors import InputError
 from codiffusion.model.states import CONTAGIONS, SPREADS
 from codiffusion.networks.degrees import MAX_DEGREE
 from meanfield.base import NOT_SEQUENTIAL
-from meanfield.branching.process import extinction
+from meanfield.branching.process import SUPPORT, extinction
 from meanfield.problem import Problem
 
 
@@ -47,26 +47,26 @@ def die_outs_of(counts: np.ndarray, takeoffs: Takeoffs, problem: Problem) -> lis
 
 def _prediction(problem: Problem, index: int) -> tuple[float, str]:
     name, other = CONTAGIONS[index], CONTAGIONS[1 - index]
-    degree, size = problem.structure.degree[index], problem.network.size
-    if problem.time not in checks.TIMES:
+    degree, size = problem.structure.degree[index], problem.scenario.network.size
+    if problem.scenario.time not in checks.TIMES:
         return np.nan, NOT_SEQUENTIAL
-    if special := problem.special_start():
-        return np.nan, f"it cannot start from {special}"
+    if special := SUPPORT.obstacle(problem.scenario):
+        return np.nan, special
     if degree is None and size - 1 > MAX_DEGREE:
         return np.nan, f"layer {name} is complete and very large"
     try:
         chance = extinction(
-            problem.model,
+            problem.scenario.model,
             contagion=name,
             degree=f"mixed:{size - 1}" if degree is None else degree,
-            initial=active_adopters(problem.starts[index]),
-            time=problem.time,
+            initial=active_adopters(problem.scenario.starts[index]),
+            time=problem.scenario.time,
         )
     except InputError:
         return np.nan, "it does not take spontaneous adoption"
     unmet = [*problem.keeping((index == 0, index == 1)).beyond_degrees()]
-    if 1 - index in problem.present:
+    if 1 - index in problem.scenario.present:
         unmet += problem.structure.loops + problem.structure.patterns
-        if problem.starts[index].entry > problem.starts[1 - index].entry:
+        if problem.scenario.starts[index].entry > problem.scenario.starts[1 - index].entry:
             unmet.append(f"{name} arrives after {other}")
     return chance, unmet[0] if unmet else ""

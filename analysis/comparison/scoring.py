@@ -77,8 +77,8 @@ def _scored(adopted: np.ndarray, takeoffs: Takeoffs, solutions: Solutions) -> Sc
 
 def curves_of(problem: Problem) -> list[str]:
     """The adopted shares that can be other than zero."""
-    present = [CONTAGIONS[index] for index in problem.present]
-    return present + ["AB"] * (len(present) == 2 and problem.model.adoption == "inclusive")
+    present = [CONTAGIONS[index] for index in problem.scenario.present]
+    return present + ["AB"] * (len(present) == 2 and problem.scenario.model.adoption == "inclusive")
 
 
 def may_have_rare_branch(problem: Problem) -> bool:
@@ -86,10 +86,14 @@ def may_have_rare_branch(problem: Problem) -> bool:
 
     It cannot where many random nodes of a large generated network start, as they act apart.
     """
-    network, kernels = problem.network, kernels_of(problem.model)
+    network, kernels = problem.scenario.network, kernels_of(problem.scenario.model)
     if not isinstance(network, Topology) or callable(network.layer_a) or callable(network.layer_b):
         return True
-    starts = [problem.starts[i] for i in problem.present if not is_spontaneous(kernels[i])]
+    starts = [
+        problem.scenario.starts[i]
+        for i in problem.scenario.present
+        if not is_spontaneous(kernels[i])
+    ]
     return network.size < SMALL or any(
         0 < active_adopters(start) < FEW_ADOPTERS or start.named or start.hubs for start in starts
     )

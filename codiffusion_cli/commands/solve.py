@@ -138,10 +138,10 @@ def _on_network(
     how: RunFlags,
     placements: int | None,
 ) -> "xr.Dataset":
-    from analysis.comparison.comparing import problem_of
     from codiffusion import checks
     from codiffusion.model.scenario import Scenario
     from codiffusion.seeds import checked_seed
+    from meanfield.problem import problem_of
 
     model, network = parameters.model(), where.load()
     given = how.arguments(network) | parameters.entries

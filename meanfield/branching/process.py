@@ -4,8 +4,20 @@ import math
 
 from codiffusion import checks
 from codiffusion.model.parameters import Model
+from codiffusion.model.support import IN_RATES, Support
 from codiffusion.networks.degrees import Degree
 from meanfield.branching.galton_watson import Process
+
+_FROM_NOBODY = (
+    "it follows the descendants of a few first adopters, and spontaneous adopters descend from "
+    "nobody"
+)
+SUPPORT = Support(
+    "the branching process",
+    IN_RATES - {"epsilon_a", "epsilon_b"},
+    options=("entry_a", "entry_b"),
+    reasons={"epsilon_a": _FROM_NOBODY, "epsilon_b": _FROM_NOBODY},
+)
 
 
 def extinction(

@@ -190,7 +190,14 @@ class MasterEquations:
                 causes[CONTAGIONS[axis]] = np.expand_dims(pulls, 1 - axis)
             table = transitions(model.adoption)
             self._chances[arrived] = {
-                row: rates_of(model).chance(row, (causes["A"], causes["B"])) for row in table
+                row: rates_of(model).chance(
+                    row,
+                    tuple(
+                        causes[name] if row.source in states else 0.0
+                        for name, states in zip(CONTAGIONS, self._susceptible, strict=True)
+                    ),
+                )
+                for row in table
             }
         return self._chances[arrived]
 

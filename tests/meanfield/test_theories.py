@@ -3,17 +3,16 @@ import pytest
 
 import meanfield
 from codiffusion import InputError, Model, Multiplex, Topology
-from codiffusion.model.starts import checked_starts
-from meanfield.problem import Problem
-from meanfield.structure import structure_of
+from codiffusion.model.scenario import Scenario
+from meanfield.problem import problem_of
 from meanfield.theories import THEORIES, theory_named
 
 MODEL = Model(0.8, 0.02, 0.05)
 
 
 def problem_on(network, initial_a=0.05, initial_b=0.05, time="discrete", dormant=None):
-    starts = checked_starts(network, 20, initial_a, initial_b, 0, 0, dormant)
-    return Problem(MODEL, network, starts, time, 20, 1, structure_of(network, seed=1, runs=1))
+    starts = {"initial_a": initial_a, "initial_b": initial_b, "dormant": dormant}
+    return problem_of(Scenario.checked(MODEL, network, steps=20, time=time, **starts), 1, runs=1)
 
 
 def beside_a_random_layer(graph, **options):

@@ -6,11 +6,11 @@ import pytest
 import meanfield
 import stochastic
 from analysis import compare, repeat
-from analysis.comparison.comparing import problem_of
 from analysis.comparison.solutions import chosen
 from codiffusion import InputError, Model, Multiplex, Topology, load, save
 from codiffusion.model.scenario import Scenario
 from meanfield.lattice_front import prediction
+from meanfield.problem import problem_of
 
 MODEL = Model(0.8, 0.02, 0.05)
 MANY = {"initial_a": 0.05, "initial_b": 0.05, "runs": 20, "steps": 70, "seed": 1, "workers": 1}
@@ -191,7 +191,7 @@ def test_sequential_steps_have_runs_and_no_theory():
 def test_a_shared_or_dormant_start_is_left_to_message_passing(start):
     found = compare(MODEL, Topology("rrg", "rrg", 2000), **MANY | {"runs": 40} | start)
     assert agreement(found) == {"message-passing": {"agrees"}}
-    assert "Left out: mean field and master equations (the equations cannot" in found.verdict
+    assert "the master equations cannot take first adopters" in found.verdict
 
 
 def test_the_picture_shows_the_compared_curves(on_regular_graphs):
