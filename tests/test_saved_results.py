@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import analysis
-from codiffusion import load
+from codiffusion import ResultWarning, load
 from codiffusion.results.attributes import FORMAT_VERSION
 from codiffusion.results.storage import dataset_of
 
@@ -54,3 +54,9 @@ def test_a_saved_fit_still_gives_its_table_and_model(kind, version):
     found = analysis.Fit(saved)
     assert found.model.k_a == found.table.estimate["k_a"] == saved.estimate.sel(parameter="k_a")
     assert "k_a" in str(found)
+
+
+def test_a_corrected_result_says_that_it_was_corrected():
+    with pytest.warns(ResultWarning, match="because of a correction: the front") as caught:
+        analysis.repeat(load(SAVED / "v2" / "front.nc"))
+    assert not any("edited" in str(one.message) or "install" in str(one.message) for one in caught)

@@ -35,7 +35,15 @@ _LABELS = {
     "adopted": "share of nodes",
     "half_time": "half time (steps)",
 }
-_MAY_SPAN_DECADES = ("nodes", "initial_a", "initial_b", "epsilon_a", "epsilon_b")
+_MAY_SPAN_DECADES = (
+    "a_given_b",
+    "b_given_a",
+    "nodes",
+    "initial_a",
+    "initial_b",
+    "epsilon_a",
+    "epsilon_b",
+)
 
 
 def plain(text: object) -> str:

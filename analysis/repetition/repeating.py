@@ -57,6 +57,17 @@ _KINDS: dict[str, Callable[[Request], xr.Dataset | HoldsDataset]] = {
 }
 """For each value of the attribute ``kind``, how such a result is made again."""
 
+_CORRECTIONS = {
+    ("0.1.0", "comparison"): "agreement must now be shown over the whole rise",
+    ("0.2.0", "front"): "the front no longer lets the contacts of a lone first adopter feel a "
+    "second active neighbour",
+    ("0.2.0", "fit"): "the chains run until R-hat is 1.01, and the tests of contagion and the "
+    "intervals at the limits of the search were mended",
+    ("0.2.0", "curve fit"): "the test against a constant rate, and the intervals at the limits of "
+    "the search, were mended",
+}
+"""Why a result comes out otherwise now, by the version that made it and its kind or theory."""
+
 
 @overload
 def repeat(
@@ -170,6 +181,11 @@ def _caveat(request: Request, again: xr.Dataset, version: str) -> str | None:
         is_sure = found.compared or version == __version__
         return None if is_sure else f"{maker} It holds no values to check the repeat against."
     differ = f"The repeat differs from the result in {' and '.join(found.differences[:2])}."
+    if correction := _correction(request, version):
+        return (
+            f"{maker} {differ} That is because of a correction: {correction}. Use the repeat. "
+            "The manual's page on upgrading lists each result that was corrected."
+        )
     if version != __version__:
         return (
             f"{maker} {differ} If the result is as it was saved, then this version makes other "
@@ -178,9 +194,19 @@ def _caveat(request: Request, again: xr.Dataset, version: str) -> str | None:
         )
     if _KINDS[request.attributes["kind"]] is _fit_again:
         return f"{differ} A fit comes out the same only if it is whole and was not edited."
-    other_network = ", or made on another network" * (request.network is not None)
+    other_network = "" if request.network is None else ", or made on another network"
     return (
         f"{differ} The repeat follows the attributes, which do not describe these values: they "
         f"were joined from several results, renumbered, averaged or edited{other_network}. "
         "Repeat each result as it was made."
     )
+
+
+def _correction(request: Request, version: str) -> str | None:
+    attributes = request.attributes
+    name = attributes["closure"] if attributes["kind"] == "theory" else attributes["kind"]
+    if name == "comparison" and "front" in request.result:
+        name = "front"
+    if request.run is not None or request.history:  # runs were never corrected
+        return None
+    return _CORRECTIONS.get((version, name))

@@ -33,6 +33,7 @@ SECTIONS = {
         "study_slower_b",
         "study_late_entry",
         "study_exclusive",
+        "study_help",
     ),
 }
 
