@@ -5,7 +5,7 @@ from analysis.curves.ceilings import ceilings
 from analysis.curves.histories import history
 from analysis.curves.inflections import inflections
 from analysis.curves.summaries import summarise
-from analysis.fitting import Fit, fit, fit_curves
+from analysis.fitting import Fit, fit, fit_curves, risk_table
 from analysis.modality.modes import Modes, mode_map, modes
 from analysis.plots.curves import plot_curves
 from analysis.plots.densities import plot_density
@@ -37,6 +37,7 @@ __all__ = [
     "plot_snapshot",
     "plot_trend",
     "repeat",
+    "risk_table",
     "summarise",
     "sweep",
 ]

@@ -17,6 +17,7 @@ from codiffusion import limits
 from codiffusion.model.states import State
 from codiffusion.model.transitions import transitions
 from codiffusion.networks.multiplex import Multiplex
+from codiffusion.readers.events import Events
 
 _BYTES_PER_TIE = 400  # at the peak of turning ties into spells
 
@@ -57,6 +58,12 @@ class Cascades:
     steps: int
     dormancy_seen: bool
     adoption: str
+
+    @classmethod
+    def of_events(cls, events: Events, adoption: str) -> Cascades:
+        rows = events.cascade, events.node, events.times.astype(np.int64), events.last
+        settings = events.given, events.steps, events.dormancy_seen, adoption
+        return cls({0: events.network}, *rows, *settings)
 
     @classmethod
     def of_everyone(
@@ -152,6 +159,13 @@ class Cascades:
         return self._and_others(
             *(each[others > 0] for each in (cascade, example_node[group], others))
         )
+
+    def everyone(self) -> People:
+        """Each node of each cascade, with nobody standing for another."""
+        cascade, node = self._neighbourhood[0]
+        is_other = np.ones((len(self.given), self.network.size), bool)
+        is_other[cascade, node] = False
+        return self._and_others(*np.nonzero(is_other), np.ones(is_other.sum()))
 
     def _and_others(self, cascade: np.ndarray, node: np.ndarray, weight: np.ndarray) -> People:
         seen_cascade, seen_node = self._neighbourhood[0]

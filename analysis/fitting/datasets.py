@@ -2,13 +2,26 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from analysis.fitting.cascades import Cascades
-from analysis.fitting.parameters import ALPHA, EPSILON, TAU, Space, free_names, model_at
+from analysis.fitting.design import Covariates, Design
+from analysis.fitting.effects import DUE_TO_NEIGHBOURS, FULL_EXPOSURE, Effects
+from analysis.fitting.hypothesis_tests import contagion, interaction
+from analysis.fitting.parameters import (
+    EPSILONS,
+    FACTORS,
+    KS,
+    NAMES,
+    TAUS,
+    Space,
+    free_names,
+    model_at,
+)
 from analysis.fitting.profile import Profile
 from codiffusion.model.parameters import Model
 from codiffusion.model.scenario import model_attributes
@@ -19,10 +32,12 @@ from codiffusion.results.attributes import network_attributes, network_from, res
 from codiffusion.results.storage import label_array
 
 if TYPE_CHECKING:
+    import pandas as pd
     import xarray as xr
 
 _LATER_NETWORK = "network_data_after_step_"
-_WIDEST_ALPHA, _WIDEST_TAU, _WIDEST_K = 3, 0.5, 20  # of an interval; for K as a ratio
+_WIDEST_ODDS = 1e6  # an odds ratio that may be this or its inverse has no estimate
+_WIDEST_ALPHA, _WIDEST_TAU, _WIDEST_RATIO = 3, 0.5, 20  # of an interval
 
 
 def common_dataset(
@@ -36,11 +51,9 @@ def common_dataset(
     """The estimates with their intervals, and the attributes that every fit has."""
     import xarray as xr
 
-    index, (low, high) = np.flatnonzero(space.free), ends
-    is_open = np.select(
-        [index == ALPHA, index < EPSILON, index < TAU],
-        [high - low > _WIDEST_ALPHA, high > _WIDEST_K * low, np.isinf(high)],
-        high - low > _WIDEST_TAU,
+    low, high = ends
+    is_open = np.array(
+        [_is_open(*each) for each in zip(free_names(space), *ends, strict=True)], bool
     )
     fitted = model_at(model, space, point)
     names = free_names(space)
@@ -59,8 +72,25 @@ def common_dataset(
     )
 
 
+def table_of(dataset: xr.Dataset) -> pd.DataFrame:
+    names = ["estimate", "low", "high", "identified", "effective_samples", "r_hat"]
+    return dataset[[name for name in names if name in dataset]].to_dataframe()
+
+
+def _is_open(name: str, low: float, high: float) -> bool:
+    """Whether an interval is so wide that its parameter is not identified."""
+    if name in NAMES[KS]:
+        return high > _WIDEST_RATIO * low
+    if name in NAMES[FACTORS]:  # one that is surely a hindrance may well be 0
+        return high > _WIDEST_RATIO * low and high > 1
+    if name in NAMES[EPSILONS]:
+        return high == np.inf
+    return high - low > (_WIDEST_TAU if name in NAMES[TAUS] else _WIDEST_ALPHA)
+
+
 def profile_variables(profiles: Sequence[Profile]) -> dict[str, Any]:
-    values, drops = np.array([each[2:] for each in profiles] or np.empty((0, 2, 0))).swapaxes(0, 1)
+    curves = [(each.values, each.drops) for each in profiles]
+    values, drops = np.array(curves or np.empty((0, 2, 0))).swapaxes(0, 1)
     dimensions = ("parameter", "point")
     return {"profile_value": (dimensions, values), "profile_drop": (dimensions, drops)}
 
@@ -92,16 +122,18 @@ def with_cascades(found: xr.Dataset, cascades: Cascades) -> xr.Dataset:
     )
 
 
+def network_times(dataset: xr.Dataset) -> list[int]:
+    """The step after which each network governs."""
+    later = [name for name in dataset.attrs if name.startswith(_LATER_NETWORK)]
+    return sorted([0, *(int(name.removeprefix(_LATER_NETWORK)) for name in later)])
+
+
 def networks_of(dataset: xr.Dataset) -> dict[int, Multiplex]:
-    """Each network, by the step after which it governs."""
-    packed = {0: dataset.attrs["network_data"]}
-    for name, value in dataset.attrs.items():
-        if name.startswith(_LATER_NETWORK):
-            packed[int(name.removeprefix(_LATER_NETWORK))] = value
-    return {
-        time: cast(Multiplex, network_from(dataset.attrs | {"network_data": packed[time]}))
-        for time in sorted(packed)
-    }
+    networks = {}
+    for time in network_times(dataset):
+        packed = dataset.attrs[f"{_LATER_NETWORK}{time}" if time else "network_data"]
+        networks[time] = cast(Multiplex, network_from(dataset.attrs | {"network_data": packed}))
+    return networks
 
 
 def cascades_of(dataset: xr.Dataset) -> Cascades:
@@ -114,3 +146,101 @@ def cascades_of(dataset: xr.Dataset) -> Cascades:
         for name in ("run", "node", "step", "last")
     )
     return Cascades(networks, cascade, node, times, last, given, *settings)
+
+
+def with_design(found: xr.Dataset, design: Design, coefficients: np.ndarray) -> xr.Dataset:
+    found = found.assign_attrs(period_effects=int(design.period_effects))
+    if design.size:
+        found["coefficients"] = ("coefficient", coefficients)
+    if design.covariates is not None:
+        found["covariates"] = (("node", "covariate"), design.covariates.values)
+        references = {name: str(level) for name, level in design.covariates.references.items()}
+        found = found.assign_coords(covariate=design.names)
+        found.attrs["references"] = json.dumps(references)
+    return found
+
+
+def design_of(dataset: xr.Dataset, cascades: Cascades) -> Design:
+    covariates = None
+    if "covariates" in dataset:
+        names, references = dataset["covariate"].values.tolist(), dataset.attrs["references"]
+        covariates = Covariates(names, dataset["covariates"].values, json.loads(references))
+    return Design(cascades, covariates, bool(dataset.attrs.get("period_effects", 0)))
+
+
+def with_effects(
+    found: xr.Dataset, cascades: Cascades, design: Design, effects: Effects
+) -> xr.Dataset:
+    """The rows of `Fit.effects`. A period counts from the first in which there is an adoption."""
+    rows: list[tuple[str, str, str, Sequence[float]]] = []
+    for index in cascades.present:
+        name, ratios = CONTAGIONS[index], effects.odds_ratios[index]
+        rows.append((name, "exposure", FULL_EXPOSURE, effects.full_exposure[index]))
+        rows.append((name, "exposure", DUE_TO_NEIGHBOURS, effects.due_to_neighbours[index]))
+        if NAMES[FACTORS][index] in found["parameter"]:
+            factor = found.sel(parameter=NAMES[FACTORS][index])
+            numbers = [float(factor[column]) for column in ("estimate", "low", "high")]
+            rows.append((name, "interaction", f"holds {CONTAGIONS[1 - index]}", numbers))
+        rows += [(name, "covariate", term, ratios[n]) for n, term in enumerate(design.names)]
+        if design.period_effects:
+            by_step = ratios[len(design.names) :]
+            for step in range(cascades.given[:, index].min() + 1, cascades.steps + 1):
+                rows.append(
+                    (name, "period", f"period={clock_of(found).of_step(step)}", by_step[step])
+                )
+    names, kinds, terms, numbers = zip(*rows, strict=True)
+    estimate, low, high = np.array(numbers, float).T
+    is_open = (low < 1 / _WIDEST_ODDS) & (high > _WIDEST_ODDS)
+    columns = {
+        "contagion": np.array(names),
+        "kind": np.array(kinds),
+        "term": np.array(terms),
+        "estimate": np.where(is_open, np.nan, estimate),
+        "low": np.where(is_open, 0, low),
+        "high": np.where(is_open, np.inf, high),
+    }
+    return found.assign({f"effect_{name}": ("effect", each) for name, each in columns.items()})
+
+
+def effects_of(dataset: xr.Dataset) -> pd.DataFrame:
+    """With the column ``kind``: exposure, interaction, covariate or period."""
+    import pandas as pd
+
+    columns = ("contagion", "term", "estimate", "low", "high", "kind")
+    table = pd.DataFrame({name: dataset[f"effect_{name}"].values for name in columns})
+    return table.set_index(["contagion", "term"])
+
+
+def with_evidence(found: xr.Dataset, tests: np.ndarray) -> xr.Dataset:
+    """The tests of contagion."""
+    columns = zip(contagion.Evidence._fields, tests, strict=True)
+    found = found.assign({name: (("contagion", "rival"), values) for name, values in columns})
+    return found.assign_coords(rival=list(contagion.RIVALS))
+
+
+def evidence_of(dataset: xr.Dataset) -> pd.DataFrame:
+    return dataset[[name for name in contagion.Evidence._fields if name in dataset]].to_dataframe()
+
+
+def with_interaction(found: xr.Dataset, tests: np.ndarray) -> xr.Dataset:
+    return found.assign(
+        interaction=(("interaction_rival", "interaction_figure"), tests.T)
+    ).assign_coords(
+        interaction_rival=list(interaction.RIVALS),
+        interaction_figure=list(interaction.Interaction._fields),
+    )
+
+
+def interaction_of(dataset: xr.Dataset) -> pd.DataFrame:
+    """It has no rows if nobody could hold two contagions."""
+    import pandas as pd
+
+    if "interaction" not in dataset:
+        return pd.DataFrame(
+            columns=list(interaction.Interaction._fields),
+            index=pd.Index([], name="rival"),
+            dtype=float,
+        )
+    tests = dataset["interaction"].transpose("interaction_rival", ...)
+    rivals = pd.Index(tests["interaction_rival"].values, name="rival")
+    return pd.DataFrame(tests.values, rivals, tests["interaction_figure"].values)

@@ -3,152 +3,166 @@
 from __future__ import annotations
 
 import warnings
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
+from analysis.fitting import datasets, effects
 from analysis.fitting.cascades import Cascades
-from analysis.fitting.datasets import common_dataset, profile_variables, with_cascades
-from analysis.fitting.hypothesis_tests.contagion import RIVALS, Evidence, evidence
+from analysis.fitting.design import Design
+from analysis.fitting.draws import Draw
+from analysis.fitting.hypothesis_tests.contagion import evidence
+from analysis.fitting.hypothesis_tests.interaction import interaction
 from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.mcmc.posterior import Effort, credible_intervals, diagnostics, shortfall
 from analysis.fitting.optimize import best_of, search_of
 from analysis.fitting.parameters import (
-    EPSILON,
+    EXPONENTS,
+    FACTORS,
+    KS,
     NAMES,
-    TAU,
-    Names,
-    Space,
-    chosen_space,
+    TAUS,
+    holding,
     model_at,
     starting_points,
     values_at,
 )
 from analysis.fitting.predictions import predictions
+from analysis.fitting.problem import Problem
 from analysis.fitting.profile import profile_intervals
-from analysis.fitting.report import wording
+from analysis.fitting.report import answer, wording
 from codiffusion.errors import InputError, ResultWarning
-from codiffusion.model.kernel import is_spontaneous
-from codiffusion.model.parameters import Model, kernels_of
 from codiffusion.model.states import CONTAGIONS
-from codiffusion.networks.edges import counted
 from codiffusion.readers.events import Calendar
 
 if TYPE_CHECKING:
     import xarray as xr
 
+_IMPUTATIONS = 3  # draws of dormancy, for the test of an interaction
+_FURTHEST_START = 3.0  # of a chain, from the usual one, in any coordinate
+
+
+class Estimate(NamedTuple):
+    """What either method finds."""
+
+    point: np.ndarray
+    ends: np.ndarray  # (end, free parameter)
+    effects: effects.Effects
+    completed: list[Cascades]  # the data, with draws of dormancy if it is unseen
+    variables: dict[str, Any]  # for the dataset
+    attributes: dict[str, Any]
+
 
 def estimated(
-    cascades: Cascades,
-    clock: Calendar,
-    model: Model,
-    free: Names | None,
-    fixed: Names,
-    effort: Effort,
-    seed: int,
-    notes: list[str],
+    problem: Problem, calendar: Calendar, effort: Effort, seed: int, notes: list[str]
 ) -> xr.Dataset:
     """By maximum likelihood where that is exact, and otherwise by sampling."""
-    likelihood = Likelihood(cascades)
-    unexposed = likelihood.unexposed()
-    needless = [NAMES[EPSILON + index] for index in (0, 1) if not unexposed[index]]
-    usual = [name for name in NAMES[:-1] if name not in needless]
-    space = chosen_space(model, free, fixed, usual, cascades.present)
-    _check_possible(cascades, likelihood, model, space)
-    climb, starts = search_of(likelihood), starting_points(space, likelihood.typical_density())
+    cascades, likelihood, model, space = problem
+    estimate = _maximised(problem) if problem.is_exact else _sampled(problem, effort, seed)
+    design, point = likelihood.design, estimate.point
 
-    taus = [TAU + index for index in cascades.present] + [TAU + 2] * (len(cascades.present) > 1)
-    if cascades.dormancy_seen or not (space.free | (space.held > 0))[taus].any():
-        peak, profiles = profile_intervals(climb, space, starts)
-        point, ends = peak.point, np.reshape([each[:2] for each in profiles], (-1, 2)).T
-        variables = profile_variables(profiles)
-        attributes = {"method": "maximum likelihood", "log_likelihood": float(peak.height)}
-    else:
-        from analysis.fitting.mcmc.sampling import sample
-
-        if not space.free.any():
-            raise InputError(
-                "Nothing is free, and with dormancy unseen the likelihood has no exact value. "
-                "Name parameters in free."
-            )
-        never_dormant = Space(space.free & (np.arange(len(NAMES)) < TAU), space.held.copy())
-        never_dormant.held[TAU:] = 0
-        start = best_of(climb, never_dormant, starts).point
-        start = min([start, starts[0]], key=lambda each: np.abs(each - starts[0]).max() > 3)
-        points = sample(cascades, space, start, effort, seed)
-        point, ends = np.median(points, axis=(1, 2)), credible_intervals(space, points)
-        variables, attributes = _posterior(space, points, effort)
-
-    found = common_dataset("fit", model, space, point, ends, clock)
+    found = datasets.common_dataset("fit", model, space, point, estimate.ends, calendar)
     counts = {
         "given": cascades.is_given.sum(axis=0),
         "adoptions": cascades.counted.sum(axis=0),
-        "unexposed": unexposed,
+        "unexposed": likelihood.unexposed(),
     }
-    tests = zip(Evidence._fields, evidence(cascades), strict=True)
     found = found.assign(
-        variables
+        estimate.variables
         | {name: ("contagion", values[cascades.present]) for name, values in counts.items()}
-        | {name: (("contagion", "rival"), values) for name, values in tests}
-    )
-    found = with_cascades(found, cascades)
-    predicted = predictions(cascades, model_at(model, space, point), seed, effort.workers)
-    found = found.merge(predicted).assign_attrs(predicted.attrs)
-    found = found.assign_coords(
-        contagion=[CONTAGIONS[index] for index in cascades.present],
-        rival=list(RIVALS),
-    )
+    ).assign_coords(contagion=[CONTAGIONS[index] for index in cascades.present])
+    found = datasets.with_cascades(found, cascades)
+    found = datasets.with_design(found, design, point[len(NAMES) :])
+    found = datasets.with_effects(found, cascades, design, estimate.effects)
+    found = datasets.with_evidence(found, evidence(cascades))
+    if len(cascades.present) > 1 and model.adoption != "exclusive":
+        tests = interaction(estimate.completed, design, space, point)
+        found = datasets.with_interaction(found, tests)
+
+    factors = design.factors(point[len(NAMES) :], cascades.steps)
+    fitted = Draw(model_at(model, space, point), *factors, cascades.times[:, 2])
+    predicted = predictions(cascades, fitted, seed, effort.workers)
+    found = found.merge(predicted).assign_attrs(predicted.attrs | estimate.attributes)
     found = found.assign_coords({d: np.arange(n) for d, n in found.sizes.items() if d not in found})
-    found.attrs |= attributes
-    found.attrs |= {
-        "both_at_once": int(likelihood.took.all(axis=0) @ likelihood.counts),
-        "seed": seed,
-        "notes": "\n".join(notes),
-    }
-    found.attrs["verdict"] = wording.of_fit(found)
+    both_at_once = int(likelihood.counts[: likelihood.both].sum())
+    found.attrs |= {"both_at_once": both_at_once, "seed": seed, "notes": "\n".join(notes)}
+    found.attrs["answer"] = answer.of_fit(found)
+    found.attrs["verdict"] = f"{found.attrs['answer']}\n\n{wording.of_fit(found)}"
     if not found.attrs.get("converged", True):
         warnings.warn(wording.of_chains(found), ResultWarning, stacklevel=3)
     return found
 
 
-def _posterior(
-    space: Space, points: np.ndarray, effort: Effort
-) -> tuple[dict[str, Any], dict[str, Any]]:
+def _starts(problem: Problem) -> list[np.ndarray]:
+    points = starting_points(problem.space, problem.likelihood.typical_density())
+    return [np.append(point, np.zeros(problem.likelihood.design.size)) for point in points]
+
+
+def _maximised(problem: Problem) -> Estimate:
+    cascades, likelihood, _, space = problem
+    maximum, profiles = profile_intervals(search_of(likelihood), space, _starts(problem))
+    plausible = [point for each in profiles for point in each.plausible]
+    return Estimate(
+        maximum.point,
+        np.reshape([(each.low, each.high) for each in profiles], (-1, 2)).T,
+        effects.at_maximum(cascades, likelihood, space, maximum, plausible),
+        [cascades],
+        datasets.profile_variables(profiles),
+        {"method": "maximum likelihood", "log_likelihood": float(maximum.height)},
+    )
+
+
+def _sampled(problem: Problem, effort: Effort, seed: int) -> Estimate:
+    from analysis.fitting.mcmc.sampling import sample
+
+    cascades, likelihood, _, space = problem
+    design: Design = likelihood.design
+    if not space.free.any():
+        raise InputError(
+            "Nothing is free, and with dormancy unseen the likelihood has no exact value. "
+            "Name parameters in free."
+        )
+    posterior = sample(cascades, likelihood, space, _start_of_chains(problem), effort, seed)
+    points, kept = posterior.points, posterior.kept_points
+    picks = np.linspace(0, len(kept) - 1, _IMPUTATIONS).astype(int)
+    completed = [cascades.with_dormancy(posterior.dormant[n]) for n in picks]
     sizes, r_hats = diagnostics(space, points)
+    free = int(space.free.sum())
     variables = {
-        "effective_samples": ("parameter", sizes),
-        "r_hat": ("parameter", r_hats),
+        "effective_samples": ("parameter", sizes[:free]),
+        "r_hat": ("parameter", r_hats[:free]),
         "draws": (("parameter", "chain", "draw"), values_at(space, points)[space.free]),
+        "sample_parameters": (("sample", "parameter"), values_at(space, kept.T)[space.free].T),
+        "sample_dormant": (("sample", "record"), posterior.dormant),
     }
-    return variables, {
+    if design.size:
+        variables["sample_coefficients"] = (("sample", "coefficient"), kept[:, len(NAMES) :])
+    attributes = {
         "method": "sampling",
         "converged": int(shortfall(sizes, r_hats, effort.effective_samples) <= 1),
+        "fewest_effective_samples": float(sizes.min()),
+        "largest_r_hat": float(r_hats.max()),
         "chains": effort.chains,
         "effective_samples": effort.effective_samples,
         "max_sweeps": effort.max_sweeps,
     }
+    return Estimate(
+        np.median(points, axis=(1, 2)),
+        credible_intervals(space, points, search_of(Likelihood(completed[-1], design))),
+        effects.in_posterior(cascades, design, space, posterior),
+        completed,
+        variables,
+        attributes,
+    )
 
 
-def _check_possible(cascades: Cascades, likelihood: Likelihood, model: Model, space: Space) -> None:
-    """Refuse fixed values under which the data could not have happened."""
-    for index, count in enumerate(likelihood.unexposed().tolist()):
-        kernel = kernels_of(model)[index]._replace(alpha=1.0 if space.free[0] else model.alpha)
-        if count and not space.free[EPSILON + index] and not is_spontaneous(kernel):
-            name, of = NAMES[EPSILON + index], CONTAGIONS[index]
-            late = not cascades.is_given[:, index].any()
-            raise InputError(
-                f"{counted(count, 'adoption')} of {of} had no active neighbour who had adopted "
-                f"it, which is impossible while {name} is fixed at 0. Free {name}: add it to free "
-                "(--free)."
-                + f" Or, if {of} arrived after the start, give entry_{of.lower()}."
-                * late
-            )
-    taus = values_at(space, np.full(len(NAMES), 0.5))[TAU:]
-    for name, tau, stayed, stopped in zip(
-        NAMES[TAU:], taus, likelihood.stayed, likelihood.stopped, strict=True
-    ):
-        if (tau == 0 and stopped) or (tau == 1 and stayed):
-            raise InputError(
-                f"The column dormant contradicts {name}={tau:g}. Free {name}: add it to free "
-                "(--free). Or leave the column out, with columns='dormant=' (--table-columns)."
-            )
+def _start_of_chains(problem: Problem) -> np.ndarray:
+    """The maximum without dormancy, but not where that lies far out in a tail of the priors."""
+    starts, never_dormant = _starts(problem), holding(problem.space, TAUS, 0.0)
+    start = best_of(search_of(problem.likelihood, 1e-4), never_dormant, starts).point
+    distances = np.abs(start - starts[0])
+    if distances[[*EXPONENTS]].max() > _FURTHEST_START or distances[KS].max() > _FURTHEST_START:
+        return starts[0]
+    start[FACTORS] = start[FACTORS].clip(-_FURTHEST_START, _FURTHEST_START)
+    start[len(NAMES) :] = start[len(NAMES) :].clip(-_FURTHEST_START, _FURTHEST_START)
+    return start

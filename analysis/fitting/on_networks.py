@@ -4,12 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 
-import numpy as np
-
 from analysis.fitting.cascades import Cascades
+from analysis.fitting.design import Design
 from analysis.fitting.estimation import estimated
 from analysis.fitting.mcmc.posterior import Effort
 from analysis.fitting.parameters import Names
+from analysis.fitting.problem import checked_problem
 from analysis.fitting.result import Fit
 from codiffusion import checks
 from codiffusion.model.parameters import Model
@@ -23,6 +23,8 @@ def fit(
     adoptions: Source,
     network: Network | None = None,
     *,
+    interaction: bool = False,
+    period_effects: bool = False,
     free: Names | None = None,
     fixed: Names = (),
     model: Model = Model(),  # noqa: B008 (it is frozen)
@@ -155,6 +157,8 @@ def fit(
         checked_workers(workers),
         checks.boolean("progress", progress),
     )
+    interaction = checks.boolean("interaction", interaction)
+    period_effects = checks.boolean("period_effects", period_effects)
     seed = checked_seed(seed)
     events = read_events(
         adoptions,
@@ -174,15 +178,7 @@ def fit(
         unlisted=unlisted,
         dialect=Dialect(encoding, delimiter, decimal, sheet, header),
     )
-    cascades = Cascades(
-        {0: events.network},
-        events.cascade,
-        events.node,
-        events.times.astype(np.int64),
-        events.last,
-        events.given,
-        events.steps,
-        events.dormancy_seen,
-        model.adoption,
-    )
-    return Fit(estimated(cascades, events.calendar, model, free, fixed, effort, seed, events.notes))
+    cascades = Cascades.of_events(events, model.adoption)
+    design = Design(cascades, getattr(events, "covariates", None), period_effects)
+    problem = checked_problem(cascades, design, model, free, fixed, interaction)
+    return Fit(estimated(problem, events.calendar, effort, seed, events.notes))

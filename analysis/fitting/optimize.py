@@ -1,14 +1,17 @@
-"""Searching for the highest point of a likelihood."""
+"""Searching for the maximum of a likelihood."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from analysis.fitting.likelihood import Likelihood
-from analysis.fitting.parameters import EPSILON, HIGHEST, LOWEST, NAMES, Space, values_at
+from analysis.fitting.parameters import NAMES, RATES, Space, free_coordinates, held_space
+from codiffusion.model.parameters import Model
+
+_HESSIAN_STEP = 1e-3  # in standard errors
 
 
 class Maximum(NamedTuple):
@@ -19,57 +22,112 @@ class Maximum(NamedTuple):
 
 
 Search: TypeAlias = Callable[[Space, np.ndarray], Maximum]
-"""Searches a space from a point. Coordinates past the model's are nuisances, and always free."""
+"""Searches a space from a point."""
 
 
-def interior(point: np.ndarray, by: float = 1e-3) -> np.ndarray:
+def interior(point: np.ndarray, by: float = 1e-3, space: Space | None = None) -> np.ndarray:
     """A start for a search. A square root has no slope at 0, so a search could not leave it."""
+    space = held_space(Model()) if space is None else space
     point = point.copy()
-    rates = point[EPSILON : len(NAMES)]
-    rates[rates < by] = by
-    point[: len(NAMES)] = point[: len(NAMES)].clip(LOWEST, HIGHEST - 1e-3)
+    point[RATES] = point[RATES].clip(by)
+    point[: len(NAMES)] = point[: len(NAMES)].clip(space.lowest, space.highest - 1e-3)
     return point
 
 
-def search_of(likelihood: Likelihood) -> Search:
-    from scipy.optimize import minimize
+class Whitened:
+    """The free coordinates around a point, turned and scaled so that the likelihood is round.
 
-    def climb(space: Space, start: np.ndarray) -> Maximum:
-        free, point = np.flatnonzero(space.free), interior(start)
-        low, high = LOWEST[free], HIGHEST[free]
+    A quasi-Newton search then needs few steps, however many and correlated the coordinates are.
+    """
 
-        def heights(columns: np.ndarray) -> np.ndarray:
-            points = np.repeat(point[:, None], columns.shape[1], axis=1)
-            points[free] = columns
-            return likelihood(values_at(space, points))
+    def __init__(self, likelihood: Likelihood, space: Space, origin: np.ndarray) -> None:
+        self.space, self.origin, self.free = space, origin, free_coordinates(space, origin)
+        information = likelihood.information(space, origin)[np.ix_(self.free, self.free)]
+        scales = 1 / np.sqrt(information.diagonal())
+        values, vectors = np.linalg.eigh(information * scales * scales[:, None])
+        self.axes = scales[:, None] * vectors / np.sqrt(values.clip(1e-12))
 
-        def depth_and_slope(scaled: np.ndarray) -> tuple[float, np.ndarray]:
-            here = (scaled * scale).clip(low, high)
-            steps = np.where(here + 1e-8 < high, 1e-8, -1e-8)
-            found = heights(np.column_stack([here, here[:, None] + np.diag(steps)]))
-            return -found[0], (found[0] - found[1:]) / steps * scale
+    def point(self, position: np.ndarray) -> np.ndarray:
+        point = self.origin.copy()
+        point[self.free] += self.axes @ position
+        point[: len(NAMES)] = point[: len(NAMES)].clip(self.space.lowest, self.space.highest)
+        return point
 
-        here, probe = point[free, None], 5e-4 * np.eye(len(free))
-        around = heights(np.hstack([here, here + probe, here - probe]))
-        if not len(free):
-            return Maximum(around[0], point)
-        curvature = np.abs(around[1:].reshape(2, -1).sum(axis=0) - 2 * around[0]) / 5e-4**2
-        scale = 1 / np.sqrt(curvature.clip(1, 1e9))
-        found = minimize(
-            depth_and_slope,
-            point[free] / scale,
+    def slopes(self, gradient: np.ndarray) -> np.ndarray:
+        return gradient[self.free] @ self.axes
+
+    def minimize(
+        self,
+        function: Callable[[np.ndarray], tuple[float, np.ndarray]],
+        tolerance: float,
+        constraints: Sequence[dict[str, Any]] = (),
+    ) -> None:
+        """Lead a function of the position, which gives its gradient too, towards its minimum."""
+        from scipy.optimize import minimize
+
+        bounded = np.flatnonzero(self.space.free)
+        axes, origin = self.axes[: len(bounded)], self.origin[bounded]
+        normals = np.vstack([axes, -axes])
+        room = np.append(origin - self.space.lowest[bounded], self.space.highest[bounded] - origin)
+        lengths = np.linalg.norm(normals, axis=1)
+        normals, room = normals / lengths[:, None], room / lengths
+        limits = {"type": "ineq", "fun": lambda at: normals @ at + room, "jac": lambda _: normals}
+        minimize(
+            function,
+            np.zeros(len(self.free)),
             jac=True,
-            method="L-BFGS-B",
-            bounds=np.column_stack([low / scale, high / scale]),
-            options={"ftol": 1e-12, "gtol": 1e-4, "maxcor": 20},
+            method="SLSQP",
+            constraints=[limits, *constraints] if len(bounded) else constraints,
+            options={"ftol": tolerance, "maxiter": 300},
         )
-        point[free] = (found.x * scale).clip(low, high)
-        return Maximum(-found.fun, point)
-
-    return climb
 
 
-def best_of(climb: Search, space: Space, starts: Sequence[np.ndarray]) -> Maximum:
+def search_of(likelihood: Likelihood, tolerance: float = 1e-9) -> Search:
+    """It stops when a step gains less than `tolerance` in the log-likelihood."""
+
+    def search(space: Space, start: np.ndarray) -> Maximum:
+        origin = interior(start, space=space)
+        if not len(free_coordinates(space, origin)):
+            return Maximum(likelihood(space, origin)[0], origin)
+        frame, best = Whitened(likelihood, space, origin), Maximum(-np.inf, origin)
+
+        def depth(position: np.ndarray) -> tuple[float, np.ndarray]:
+            nonlocal best
+            point = frame.point(position)
+            height, gradient = likelihood(space, point)
+            if height > best.height:
+                best = Maximum(height, point)
+            return -height, -frame.slopes(gradient)
+
+        frame.minimize(depth, tolerance)
+        return best
+
+    return search
+
+
+def best_of(search: Search, space: Space, starts: Sequence[np.ndarray]) -> Maximum:
     """The best of several searches, searched once more with fresh curvature."""
-    best = max((climb(space, start) for start in starts), key=lambda peak: peak.height)
-    return max(best, climb(space, best.point), key=lambda peak: peak.height)
+    best = max((search(space, start) for start in starts), key=lambda found: found.height)
+    return max(best, search(space, best.point), key=lambda found: found.height)
+
+
+def covariance_at(likelihood: Likelihood, space: Space, point: np.ndarray) -> np.ndarray:
+    """The inverse of the observed information at a maximum, with 0 for what is not free.
+
+    A parameter that the likelihood presses against a limit counts as held there.
+    """
+    model = point[: len(NAMES)]
+    is_inside = (space.lowest + 1e-4 < model) & (model < space.highest - 1e-4)
+    free = free_coordinates(space._replace(free=space.free & is_inside), point)
+    gradient = likelihood(space, point)[1]
+    scales = 1 / np.sqrt(likelihood.information(space, point).diagonal()[free])
+    hessian = np.empty((len(free), len(free)))
+    for row, (index, scale) in enumerate(zip(free, scales, strict=True)):
+        nearby = point.copy()
+        nearby[index] += _HESSIAN_STEP * scale
+        hessian[row] = (likelihood(space, nearby)[1] - gradient)[free] * scales / _HESSIAN_STEP
+    values, vectors = np.linalg.eigh(-(hessian + hessian.T) / 2)
+    axes = scales[:, None] * vectors / np.sqrt(np.abs(values).clip(1e-9))
+    covariance = np.zeros((len(point), len(point)))
+    covariance[np.ix_(free, free)] = axes @ axes.T
+    return covariance

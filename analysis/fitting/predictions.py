@@ -8,28 +8,30 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+import stochastic
 from analysis.fitting.cascades import Cascades
+from analysis.fitting.draws import Draw
 from analysis.fitting.spells import spells_of
 from codiffusion.errors import ResultWarning
-from codiffusion.model.parameters import Model
 from codiffusion.model.states import CURVES
-from stochastic import simulate
+from codiffusion.model.susceptibility import Susceptibility
 
 if TYPE_CHECKING:
     import xarray as xr
 
 _MOST_RUNS, _FEWEST_RUNS = 100, 20
 _MOST_VALUES = 2_000_000  # people or steps, over all runs
+_MOST_ENDS = 50  # distinct times at which people leave a run
 _MOST_PEOPLE, _MOST_CASCADES = 1_000_000, 200  # that are run again
 _BINS = np.linspace(0, 1, 6) + 1e-9  # the upper ends of classes of density, the first being 0
 
 
-def predictions(cascades: Cascades, model: Model, seed: int, workers: int) -> xr.Dataset:
+def predictions(cascades: Cascades, fitted: Draw, seed: int, workers: int) -> xr.Dataset:
     """The adopted shares and the hazards, of the data and of runs of the model."""
     import xarray as xr
 
     cascades = _affordable(cascades, seed)
-    runs = _simulated(cascades, model, seed, workers)
+    runs = _simulated(cascades, fitted, seed, workers)
     hazards = [_hazards(cascades), np.sum([_hazards(run) for run in runs[:_FEWEST_RUNS]], axis=0)]
     sums = np.array(hazards)[:, cascades.present].transpose(2, 0, 1, 3)
     by_exposure = ("source", "contagion", "exposure")
@@ -58,7 +60,7 @@ def _affordable(cascades: Cascades, seed: int) -> Cascades:
     return cascades.only(np.sort(chosen))
 
 
-def _simulated(cascades: Cascades, model: Model, seed: int, workers: int) -> list[Cascades]:
+def _simulated(cascades: Cascades, fitted: Draw, seed: int, workers: int) -> list[Cascades]:
     """Data as the model would give them, from the same first adopters."""
     size = max(len(cascades.given) * cascades.network.size, cascades.steps)
     runs = int(np.clip(_MOST_VALUES // size, _FEWEST_RUNS, _MOST_RUNS))
@@ -67,7 +69,9 @@ def _simulated(cascades: Cascades, model: Model, seed: int, workers: int) -> lis
         one = cascades.only(np.array([number]))
         last = np.full(cascades.network.size, cascades.steps)
         last[one.node] = one.last
-        for found, times in zip(rows, _histories(one, model, runs, stream, workers), strict=True):
+        history = runs_from_start(one, fitted, runs, stream, workers)["history"].values
+        history = np.nan_to_num(history + one.given.min(), nan=one.steps + 1).astype(np.int64)
+        for found, times in zip(rows, history, strict=True):
             times[times > last[:, None]] = cascades.steps + 1
             if not cascades.dormancy_seen:
                 times[:, 2] = cascades.steps + 1
@@ -77,33 +81,61 @@ def _simulated(cascades: Cascades, model: Model, seed: int, workers: int) -> lis
     return [replace(cascades, cascade=c, node=n, times=t, last=e) for c, n, t, e in columns]
 
 
-def _histories(
-    one: Cascades, model: Model, runs: int, seed: np.random.SeedSequence, workers: int
-) -> np.ndarray:
-    """The (run, node, event) times of runs that start as one cascade did."""
+def runs_from_start(
+    one: Cascades, draw: Draw, runs: int, seed: np.random.SeedSequence, workers: int
+) -> xr.Dataset:
+    """Runs with a history, that start as one cascade did. Their time 0 is that start."""
     given, labels = one.given[0], one.network.labels
     begin = int(given.min())
     at_first = one.is_given[:, given.argmin()] | (given[0] == given[1])
     # A first adopter of both is dormant from the earlier arrival on, or not at all.
     is_dormant = np.where(at_first, one.times[:, 2] <= begin, one.arrives_dormant.any(axis=1))
     a, b, dormant = ([labels[n] for n in one.node[who]] for who in (*one.is_given.T, is_dormant))
+    waves = [wave for wave in one.waves if wave[1] > begin] or one.waves[-1:]
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ResultWarning)  # of a late first adopter who is dormant
-        history = simulate(
-            model,
-            one.network,
+        made = stochastic.simulate(
+            draw.model,
+            waves[0][2],
             runs=runs,
-            steps=one.steps - begin,
+            steps=max(waves[0][1], given.max()) - begin,
             initial_a=a or 0,
             initial_b=b or 0,
             entry_a=given[0] - begin,
             entry_b=given[1] - begin,
             dormant=dormant or None,
+            susceptibility=_susceptibility(one, draw),
             history=True,
             seed=seed,
             workers=workers,
-        )["history"].values
-    return np.nan_to_num(history + begin, nan=one.steps + 1).astype(np.int64)
+        )
+        for (first, last, network), stream in zip(
+            waves[1:], seed.spawn(len(waves) - 1), strict=True
+        ):
+            made = stochastic.resume(
+                made.sel(time=slice(0, first - 1 - begin)),
+                network=network,
+                steps=max(last, given.max()) - first + 1,
+                seed=stream,
+                workers=workers,
+            )
+    return made
+
+
+def _susceptibility(one: Cascades, draw: Draw) -> Susceptibility | None:
+    """From the covariates and the periods, and 0 for those who have left."""
+    begin, last = int(one.given.min()), np.full(one.network.size, one.steps)
+    last[one.node] = one.last
+    ends = np.unique(last[last < one.steps])
+    if len(ends) > _MOST_ENDS:  # each takes memory for all nodes, so some stay a little longer
+        ends = ends[np.linspace(0, len(ends) - 1, _MOST_ENDS).astype(int)]
+    changes = np.flatnonzero(np.diff(draw.by_step, axis=1).any(axis=0))
+    times = np.unique(np.concatenate([[begin], ends, changes]).clip(begin))
+    times = times[times < one.steps]
+    factors = draw.by_step.T[times + 1, None] * draw.by_node.T * (last > times[:, None])[..., None]
+    if (factors == 1).all():
+        return None
+    return Susceptibility(np.ascontiguousarray(factors), times - begin)
 
 
 def _adopted(cascades: Cascades) -> np.ndarray:

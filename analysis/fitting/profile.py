@@ -7,21 +7,25 @@ data leave that side open (Raue and others 2009, Bioinformatics 25, 1923).
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from analysis.fitting.optimize import Maximum, Search, best_of
 from analysis.fitting.parameters import (
-    ALPHA,
-    EPSILON,
-    HIGHEST,
-    LOWEST,
-    TAU,
+    EXPONENTS,
+    FACTORS,
+    KS,
+    NAMES,
+    RATES,
+    TAUS,
+    K,
     Space,
     holding,
+    touches_limit,
     values_at,
+    widened,
 )
 
 CUT = 1.920729410347062
@@ -30,6 +34,7 @@ CUT = 1.920729410347062
 _LOG_K_LIMIT = np.log(1e6)
 _CURVE_POINTS = 48
 _MOST_ROUNDS = 6
+_TOLERATED_SHIFT = 0.5  # of an end, as a part of the interval's width
 
 
 class Profile(NamedTuple):
@@ -39,151 +44,207 @@ class Profile(NamedTuple):
     high: float
     values: np.ndarray
     drops: np.ndarray  # below the maximum, scaled so that the interval ends at CUT
+    plausible: list[np.ndarray]  # those of the points that lie inside the interval
 
 
 def profile_intervals(
-    climb: Search, space: Space, starts: Sequence[np.ndarray], cuts: np.ndarray | float = CUT
+    search: Search, space: Space, starts: Sequence[np.ndarray], cuts: np.ndarray | float = CUT
 ) -> tuple[Maximum, list[Profile]]:
-    """The maximum, and each free parameter's profile. Its interval ends a cut below the maximum."""
-    peak, free = best_of(climb, space, starts), np.flatnonzero(space.free)
-    cuts = np.broadcast_to(cuts, free.shape)
-    pairs = zip(free.tolist(), cuts.tolist(), strict=True)
-    walks = [_ProfileSearch(climb, space, index, cut, peak, starts) for index, cut in pairs]
+    """The maximum, and each free parameter's profile. Its interval ends a cut below the maximum.
+
+    An interval may hold only because another parameter sits at a limit of the search. So where one
+    does, the interval is found again within wider limits.
+    """
+    free = np.flatnonzero(space.free).tolist()
+    cut_of = dict(zip(free, np.broadcast_to(cuts, len(free)).tolist(), strict=True))
+    maximum, profilers = _profiled(search, space, starts, cut_of)
+    ends = {each.index: each.ends(maximum) for each in profilers}
+    in_doubt = {each.index: each.cut for each in profilers if each.leans_on_limit(maximum)}
+    if in_doubt:
+        wider, again = _profiled(search, widened(space), [maximum.point, *starts], in_doubt)
+        for each in again:
+            ends[each.index] = without_limit(ends[each.index], each.ends(wider))
+    return maximum, [each.profile(maximum, ends[each.index]) for each in profilers]
+
+
+def without_limit(ends: Sequence[float], others: Sequence[float]) -> tuple[float, float]:
+    """An interval that also holds what fits beyond a limit. An end that must move far is open."""
+    low, high = min(ends[0], *others), max(ends[1], *others)
+    tolerated = _TOLERATED_SHIFT * (ends[1] - ends[0])
+    if np.isfinite(tolerated):
+        low = -np.inf if low < ends[0] - tolerated else low
+        high = np.inf if high > ends[1] + tolerated else high
+    return low, high
+
+
+def axis_of(index: int, values: np.ndarray | float) -> np.ndarray:
+    """Where values lie on a parameter's axis: an exponent, the root of a rate, or a logarithm."""
+    if index in EXPONENTS:
+        return np.asarray(values)
+    with np.errstate(divide="ignore"):
+        return np.sqrt(values) if NAMES[index] in NAMES[RATES] else np.log(values)
+
+
+def value_on_axis(index: int, place: float) -> float:
+    """The way back. An open end becomes 0, or infinity, or for a tau 1."""
+    if NAMES[index] in NAMES[KS] + NAMES[FACTORS]:
+        return float(np.exp(place))
+    place = max(float(place), 0.0)
+    if index in EXPONENTS:
+        return place
+    return min(place**2, 1.0) if NAMES[index] in NAMES[TAUS] else place**2
+
+
+def _profiled(
+    search: Search, space: Space, starts: Sequence[np.ndarray], cuts: dict[int, float]
+) -> tuple[Maximum, list[_Profiler]]:
+    maximum = best_of(search, space, starts)
+    profilers = [_Profiler(search, space, n, cut, maximum, starts) for n, cut in cuts.items()]
     for _ in range(_MOST_ROUNDS):
-        ends = [walk.ends(peak) for walk in walks]
-        # A search can miss a ridge that another parameter's walk has found, so they share.
-        met = [found for walk in walks for found in walk.met()]
-        best = max([peak, *met], key=lambda found: found.height)
-        is_higher = best.height > peak.height + 0.005 * cuts.min(initial=np.inf)
+        ends = [each.ends(maximum) for each in profilers]
+        # A search can miss a ridge that another parameter's profile has found, so they share.
+        met = [found for each in profilers for found in each.met()]
+        best = _highest([maximum, *met])
+        is_higher = best.height > maximum.height + 0.005 * min(cuts.values(), default=np.inf)
         if is_higher:
-            peak = max(best, best_of(climb, space, [best.point]), key=lambda found: found.height)
-        widened = [walk.learn(peak, met, end) for walk, end in zip(walks, ends, strict=True)]
-        if not (is_higher or any(widened)):
+            maximum = _highest([best, best_of(search, space, [best.point])])
+        grew = [each.learn(maximum, met, end) for each, end in zip(profilers, ends, strict=True)]
+        if not (is_higher or any(grew)):
             break
-    return peak, [walk.profile(peak) for walk in walks]
+    return maximum, profilers
 
 
-class _ProfileSearch:
-    """One parameter's profile, along an axis that is alpha, log K, or the root of a rate."""
+def _highest(found: Iterable[Maximum]) -> Maximum:
+    return max(found, key=lambda each: each.height)
+
+
+class _Profiler:
+    """Finds one parameter's profile, at places along its axis."""
 
     def __init__(
         self,
-        climb: Search,
+        search: Search,
         space: Space,
         index: int,
         cut: float,
-        peak: Maximum,
+        maximum: Maximum,
         starts: Sequence[np.ndarray],
     ) -> None:
-        self.climb, self.space, self.index, self.starts = climb, space, index, starts
-        self.cut, self.is_k = cut, ALPHA < index < EPSILON
-        self.found = {self.place(peak.point): peak}
+        self.search, self.space, self.index, self.starts = search, space, index, starts
+        self.cut, self.is_k = cut, NAMES[index] in NAMES[KS]
+        self.found = {self.place(maximum.point): maximum}
         self.searched_thoroughly: set[float] = set()
 
     def place(self, point: np.ndarray) -> float:
-        values = values_at(self.space, point)
-        return float(np.log(values[self.index]) if self.is_k else point[self.index])
+        return float(axis_of(self.index, values_at(self.space, point)[self.index]))
 
-    def value(self, x: float) -> float:
-        return float(x if self.index == ALPHA else np.exp(x) if self.is_k else x**2)
+    def held_at(self, place: float) -> Space:
+        return holding(self.space, self.index, value_on_axis(self.index, place))
 
-    def search(self, x: float, starts: Sequence[np.ndarray]) -> float:
-        held = holding(self.space, self.index, self.value(x))
-        peaks = [self.climb(held, start) for start in starts]
-        self.found[x] = max([*peaks, *filter(None, [self.found.get(x)])], key=lambda p: p.height)
-        return self.found[x].height
+    def height_at(self, place: float, starts: Sequence[np.ndarray]) -> float:
+        found = [self.search(self.held_at(place), start) for start in starts]
+        if place in self.found:
+            found.append(self.found[place])
+        self.found[place] = _highest(found)
+        return self.found[place].height
 
-    def search_thoroughly(self, x: float) -> float:
-        starts = [] if x in self.searched_thoroughly else self.starts
-        self.searched_thoroughly.add(x)
-        return self.search(x, starts)
+    def sure_height_at(self, place: float, nearby: Sequence[np.ndarray] = ()) -> float:
+        """After searches from close by, and from the usual starts."""
+        starts = [] if place in self.searched_thoroughly else [*nearby, *self.starts]
+        self.searched_thoroughly.add(place)
+        return self.height_at(place, starts)
 
-    def ends(self, peak: Maximum) -> tuple[float, float]:
+    def ends(self, maximum: Maximum) -> tuple[float, float]:
         """Infinite where the profile is still above the cut at the limit of the search."""
-        limits = (LOWEST[self.index], HIGHEST[self.index])
-        low, high = (-_LOG_K_LIMIT, _LOG_K_LIMIT) if self.is_k else limits
-        return self.end(peak, low, -1), self.end(peak, high, 1)
+        low, high = self.space.lowest[self.index], self.space.highest[self.index]
+        if self.is_k:
+            low, high = -_LOG_K_LIMIT, _LOG_K_LIMIT
+        return self.end(maximum, low, -1), self.end(maximum, high, 1)
 
-    def end(self, peak: Maximum, limit: float, sign: int) -> float:
-        """Walk out from the last point above the cut, and close in on the first one below it.
+    def end(self, maximum: Maximum, limit: float, sign: int) -> float:
+        """Go out from the last place above the cut, and close in on the first one below it."""
+        centre, floor = self.place(maximum.point), maximum.height - self.cut
+        first_step = 0.005 if NAMES[self.index] in NAMES[RATES] else 0.05
 
-        A search that stops short would narrow the interval. So a point counts as below the cut
-        only once it has been searched from close by, and from the usual starts.
-        """
-        centre, floor = self.place(peak.point), peak.height - self.cut
-
-        def root(x: float) -> float:  # nearly straight, where the profile is nearly a parabola
-            return float(np.sqrt(max(peak.height - self.found[x].height, 0) / self.cut))
+        def root(place: float) -> float:  # nearly straight, where the profile is nearly a parabola
+            return float(np.sqrt(max(maximum.height - self.found[place].height, 0) / self.cut))
 
         while True:
-            order = sorted(self.found, key=lambda x: sign * x)
-            inside = [x for x in order if self.found[x].height >= floor][-1]
+            order = sorted(self.found, key=lambda place: sign * place)
+            inside = [place for place in order if self.found[place].height >= floor][-1]
             if sign * (limit - inside) < 1e-6:
                 return sign * np.inf
             start, gone = [self.found[inside].point], abs(inside - centre)
-            first = 0.05 if self.index < EPSILON else 0.005
-            growth = np.clip(1.15 / max(root(inside), 1e-9) - 1, 0.2, 1.5)
-            ahead = inside + sign * min(
-                max(gone * growth, first * (gone == 0)), abs(limit - inside)
-            )
-            outside = next((x for x in order if sign * x > sign * inside), None)
+            growth = np.clip(1.08 / max(root(inside), 1e-9) - 1, 0.1, 2)
+            step = gone * growth if gone > 0 else first_step
+            ahead = inside + sign * min(step, abs(limit - inside))
+            outside = next((place for place in order if sign * place > sign * inside), None)
             if outside is None or sign * outside > sign * ahead:
-                self.search(ahead, start)
+                self.height_at(ahead, start)
                 continue
             share = (1 - root(inside)) / (root(outside) - root(inside))
             if abs(outside - inside) > max(0.2 * abs(outside - centre), 1e-9):
-                self.search(inside + np.clip(share, 0.15, 0.85) * (outside - inside), start)
-            elif (
-                self.search(outside, start * (outside not in self.searched_thoroughly)) < floor
-                and self.search_thoroughly(outside) < floor
-                and self.search_thoroughly(limit) < floor
+                self.height_at(inside + np.clip(share, 0.15, 0.85) * (outside - inside), start)
+            # A search that stops short would narrow the interval, so the end is made sure of.
+            elif self.is_parabola(maximum, outside) or (
+                self.sure_height_at(outside, start) < floor and self.sure_height_at(limit) < floor
             ):
                 share = (1 - root(inside)) / (root(outside) - root(inside))
                 return float(inside + share * (outside - inside))
 
+    def is_parabola(self, maximum: Maximum, end: float) -> bool:
+        """Whether the profile falls to a near end as it does when the data are plentiful."""
+        centre = self.place(maximum.point)
+        curvatures = [
+            (maximum.height - found.height) / (place - centre) ** 2
+            for place, found in self.found.items()
+            if 0.2 < (place - centre) / (end - centre) <= 1
+        ]
+        is_near = abs(end - centre) < 0.7 and not touches_limit(self.space, maximum.point)
+        return is_near and len(curvatures) > 2 and max(curvatures) < 1.3 * min(curvatures)
+
+    def leans_on_limit(self, maximum: Maximum) -> bool:
+        """Whether the interval has an end, and another parameter is at a limit somewhere in it."""
+        low, high = self.ends(maximum)
+        return bool(np.isfinite([low, high]).any()) and any(
+            touches_limit(self.held_at(place), found.point)
+            for place, found in self.found.items()
+            if found.height > maximum.height - 1.5 * self.cut
+        )
+
     def met(self) -> list[Maximum]:
         """The points that were found, in the coordinates of the whole space."""
-        peaks = []
-        for x, (height, point) in self.found.items():
-            point = point.copy()
-            point[self.index] = -x * values_at(self.space, point)[ALPHA] if self.is_k else x
-            if LOWEST[self.index] <= point[self.index] <= HIGHEST[self.index]:
-                peaks.append(Maximum(height, point))
-        return peaks
+        met = []
+        for place, (height, held_point) in self.found.items():
+            point = held_point.copy()
+            point[self.index] = place
+            if self.is_k:
+                point[self.index] *= -values_at(self.space, point)[EXPONENTS[self.index - K]]
+            if self.space.lowest[self.index] <= point[self.index] <= self.space.highest[self.index]:
+                met.append(Maximum(height, point))
+        return met
 
-    def learn(self, top: Maximum, met: Sequence[Maximum], ends: tuple[float, float]) -> bool:
-        """Take the top, and good points from outside the interval. Say if there were any."""
-        peaks = [top, *(peak for peak in met if peak.height > top.height - self.cut)]
-        places = [self.place(peak.point) for peak in peaks]
-        outside = [
-            n
-            for n in (int(np.argmin(places)), int(np.argmax(places)))
-            if not ends[0] <= places[n] <= ends[1]
-        ]
-        self.found |= {places[n]: peaks[n] for n in (*outside, 0)}
+    def learn(self, maximum: Maximum, met: Sequence[Maximum], ends: tuple[float, float]) -> bool:
+        """Take the maximum, and good points from outside the interval. Say if there were any."""
+        good = [maximum, *(found for found in met if found.height > maximum.height - self.cut)]
+        places = [self.place(found.point) for found in good]
+        extremes = int(np.argmin(places)), int(np.argmax(places))
+        outside = [n for n in extremes if not ends[0] <= places[n] <= ends[1]]
+        self.found |= {places[n]: good[n] for n in (*outside, 0)}
         return bool(outside)
 
-    def profile(self, peak: Maximum) -> Profile:
-        low, high = self.ends(peak)
-        for end in filter(np.isfinite, (low, high)):  # a point further out, for the picture
-            further = np.clip(
-                end + 0.4 * (end - self.place(peak.point)), min(self.found), max(self.found)
-            )
-            self.search(further, [self.found[min(self.found, key=lambda x: abs(x - end))].point])
+    def profile(self, maximum: Maximum, ends: tuple[float, float]) -> Profile:
+        """The interval, with the points for a picture."""
         order = sorted(self.found)
-        for left, x, right in zip(order, order[1:], order[2:], strict=False):
+        for left, place, right in zip(order, order[1:], order[2:], strict=False):
             beside = [self.found[left], self.found[right]]
-            if (
-                self.found[x].height < min(each.height for each in beside) - 0.02 * self.cut
-            ):  # it stopped short
-                self.search(x, [each.point for each in beside])
-        shown = sorted(sorted(order, key=lambda x: -self.found[x].height)[:_CURVE_POINTS])
-        curve = np.full((2, _CURVE_POINTS), np.nan)
-        curve[0, : len(shown)] = [self.value(x) for x in shown]
-        curve[1, : len(shown)] = [
-            (peak.height - self.found[x].height) * CUT / self.cut for x in shown
-        ]
-        top = 1.0 if self.index >= TAU else np.inf
-        return Profile(
-            self.value(low) if low > -np.inf else 0.0, min(self.value(high), top), *curve
-        )
+            if self.found[place].height < min(each.height for each in beside) - 0.02 * self.cut:
+                self.height_at(place, [each.point for each in beside])  # it had stopped short
+        shown = sorted(sorted(order, key=lambda place: -self.found[place].height)[:_CURVE_POINTS])
+        values, drops = np.full((2, _CURVE_POINTS), np.nan)
+        for n, place in enumerate(shown):
+            values[n] = value_on_axis(self.index, place)
+            drops[n] = (maximum.height - self.found[place].height) * CUT / self.cut
+        low, high = (value_on_axis(self.index, end) for end in ends)
+        inside = [found.point for found in self.met() if found.height > maximum.height - self.cut]
+        return Profile(low, high, values, drops, inside)

@@ -10,9 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.fitting.datasets import networks_of
-from analysis.fitting.hypothesis_tests.contagion import Evidence
-from analysis.fitting.report.tables import readable
+from analysis.fitting import datasets
+from analysis.fitting.report.tables import tables_of
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
@@ -73,8 +72,7 @@ class Fit:
         One that is not ``identified`` has NaN for an estimate. A sampled fit adds
         ``effective_samples`` and ``r_hat``.
         """
-        names = ["estimate", "low", "high", "identified", "effective_samples", "r_hat"]
-        return self.dataset[[name for name in names if name in self.dataset]].to_dataframe()
+        return datasets.table_of(self.dataset)
 
     @property
     def model(self) -> Model:
@@ -89,12 +87,37 @@ class Fit:
     @property
     def evidence(self) -> pd.DataFrame:
         """For each contagion and rival explanation, the log-likelihoods and the ``p_value``."""
-        names = [name for name in Evidence._fields if name in self.dataset]
-        return self.dataset[names].to_dataframe()
+        return datasets.evidence_of(self.dataset)
+
+    @property
+    def effects(self) -> pd.DataFrame:
+        """Odds ratios by contagion and term: ``estimate``, and ``low`` and ``high`` at 95%.
+
+        The terms are "full exposure" (all neighbours against none), "holds A" and "holds B" if the
+        interaction is free, each covariate, and each period. "share due to neighbours" is no odds
+        ratio, but the part of the adoptions that the fitted model puts down to contagion.
+        """
+        self._require("effects")
+        return datasets.effects_of(self.dataset).drop(columns="kind")
+
+    @property
+    def interaction(self) -> pd.DataFrame:
+        """The tests of an interaction against its rivals, "none" and "shared propensity".
+
+        ``p_value`` tests both factors at once. Each factor has its best value on top of the rival,
+        an interval, and a p-value of its own. There are no rows if nobody could hold both.
+        """
+        self._require("interaction")
+        return datasets.interaction_of(self.dataset)
+
+    @property
+    def answer(self) -> str:
+        """What the fit found, in at most eight lines."""
+        return str(self.dataset.attrs.get("answer", ""))
 
     @property
     def verdict(self) -> str:
-        """In plain words: the data, the method, what is not identified, and the evidence."""
+        """In plain words: the answer, the data, the method, what is left open, and the tests."""
         return str(self.dataset.attrs["verdict"])
 
     @property
@@ -104,8 +127,13 @@ class Fit:
 
     @property
     def network(self) -> Multiplex | None:
-        """The network as fitted: with people who have no ties, without those of unknown time."""
-        return networks_of(self.dataset)[0] if "network_data" in self.dataset.attrs else None
+        """The network as fitted: with people who have no ties, without those of unknown time.
+
+        Of networks that change, it is the first.
+        """
+        return (
+            datasets.networks_of(self.dataset)[0] if "network_data" in self.dataset.attrs else None
+        )
 
     def plot(self, *, ax: Sequence[Axes] | np.ndarray | None = None) -> np.ndarray:
         """Draw the data over the fitted model, and each parameter's profile or posterior.
@@ -125,14 +153,36 @@ class Fit:
         return draw(self.dataset, ax)
 
     def __repr__(self) -> str:
+        tables = [
+            f"{title}\n{each.to_string(index=False)}" for title, each in tables_of(self.dataset)
+        ]
         paragraphs = [textwrap.fill(text, 100) for text in self._paragraphs()]
-        return "\n\n".join([readable(self.table).to_string(index=False), *paragraphs])
+        return "\n\n".join(filter(None, [self.answer, *tables, *paragraphs]))
 
     def _repr_html_(self) -> str:
-        paragraphs = "".join(f"<p>{html.escape(text)}</p>" for text in self._paragraphs())
-        table = readable(self.table).to_html(index=False, border=0)
-        return f'<div class="tex2jax_ignore">{table}{paragraphs}</div>'
+        parts = []
+        if self.answer:
+            parts.append(f"<p><b>{'<br>'.join(map(html.escape, self.answer.splitlines()))}</b></p>")
+        for title, table in tables_of(self.dataset):
+            parts.append(f"<p><i>{title}</i></p>{table.to_html(index=False, border=0)}")
+        parts += [f"<p>{html.escape(text)}</p>" for text in self._paragraphs()]
+        return f'<div class="tex2jax_ignore">{"".join(parts)}</div>'
 
     def _paragraphs(self) -> list[str]:
         notes = [f"The table: {'; '.join(self.notes)}."] if self.notes else []
-        return [*self.verdict.split("\n\n"), *notes]
+        return [*details_of(self).split("\n\n"), *notes]
+
+    def _require(self, name: str) -> None:
+        if self.dataset.attrs["kind"] != "fit":
+            raise InputError(
+                f"A fit to curves has no {name}. That takes who adopted when; see fit."
+            )
+        if "effect_term" not in self.dataset:
+            raise InputError(
+                f"This fit was saved without its {name}. Make it again with analysis.repeat(found)."
+            )
+
+
+def details_of(found: Fit) -> str:
+    """The paragraphs of the verdict that follow the answer."""
+    return found.verdict.removeprefix(found.answer).strip()

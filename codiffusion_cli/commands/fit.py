@@ -169,13 +169,16 @@ def fit_curves(
 
 
 def _report(found: "Fit", out: Path | None, plot: Path) -> None:
-    from analysis.fitting.report.tables import readable, readable_evidence
+    from analysis.fitting.report.tables import tables_of
+    from analysis.fitting.result import details_of
 
+    if found.answer:
+        output.say(found.answer)
+    for title, table in tables_of(found.dataset):
+        output.say(f"\n{title}:")
+        output.say_table(table)
+    output.say_paragraphs(details_of(found))
     if found.notes:
-        output.say("\n  ".join(["Table:", *found.notes]))
-    output.say_table(readable(found.table))
-    if found.dataset.attrs["kind"] == "fit":
-        output.say_table(readable_evidence(found.evidence))
-    output.say_paragraphs(found.verdict)
+        output.say("\n  ".join(["\nTable:", *found.notes]))
     output.write_result(found.dataset, out)
     output.write_picture(found.plot, plot)

@@ -13,10 +13,13 @@ from analysis.fitting.datasets import common_dataset, profile_variables
 from analysis.fitting.optimize import Maximum, best_of, interior
 from analysis.fitting.parameters import (
     EPSILON,
+    FACTOR,
     HIGHEST,
     LOWEST,
     NAMES,
+    RATES,
     TAU,
+    USUAL,
     K,
     Names,
     Space,
@@ -116,7 +119,7 @@ class CurveProblem:
         points = starting_points(space, np.full(2, 0.3))
         for point in points:
             point[K:EPSILON] += np.log(10 / rises)
-            point[EPSILON : len(NAMES)] *= np.sqrt(1 / rises.max())
+            point[RATES] *= np.sqrt(1 / rises.max())
         return [np.append(point, np.log(firsts.clip(1e-9, 1))) for point in points]
 
 
@@ -125,7 +128,9 @@ def estimated(
 ) -> xr.Dataset:
     from scipy.special import fdtrc, fdtri
 
-    space = chosen_space(model, free, fixed, NAMES[:-1], problem.present)
+    space = chosen_space(model, free, fixed, USUAL, problem.present)
+    if space.free[FACTOR:].any():
+        raise InputError(f"A fit to curves cannot free any of {', '.join(NAMES[FACTOR:])}.")
     unknowns, starts = problem.unknowns(space), problem.starts(space)
     if (spare := len(problem.time) - len(unknowns)) < 3:
         raise InputError(
@@ -143,10 +148,12 @@ def estimated(
     peak, profiles = profile_intervals(
         problem.climb, space, starts, fdtri(1, spare, 0.95) * np.array(variances)
     )
-    rates = peak.point[EPSILON : len(NAMES)]
+    rates = peak.point[RATES]
     rates[rates < 1e-4] = 0  # the search never quite gets there
 
-    unaided = Space(np.zeros(len(NAMES), bool), np.array([1, np.inf, np.inf, 0, 0, 0, 0, 0]))
+    unaided = Space(
+        np.zeros(len(NAMES), bool), np.array([1, np.inf, np.inf, 0, 0, 0, 0, 0, 1, 1, 1])
+    )
     unaided.free[EPSILON + np.array(problem.present)] = True
     gain = max(peak.height - best_of(problem.climb, unaided, starts[:1]).height, 0)
     contagious = (unknowns < EPSILON) | ((unknowns >= TAU) & (unknowns < len(NAMES)))

@@ -1,63 +1,69 @@
-"""How long each spreader stays active, from the rows of `Layout.lives` and the taus."""
+"""How long each spreader stays active, from the rows of `Layout.lives` and the rates.
+
+A chance of dormancy is held as a hazard, minus the logarithm of the chance of staying active.
+Hazards add up over the steps, and a spreader stops when their sum passes an exponential threshold.
+"""
 
 import math
 
 import numpy as np
 
-from analysis.fitting.parameters import TAU
-from codiffusion._numba.compiling import inlined, linked
+from codiffusion._numba.compiling import inlined
+from codiffusion.model.states import State
 
 CERTAIN = 700.0  # the hazard of a tau of 1
+BOTH = State.AB.value
 
 
 @inlined
-def hazard_of(tau: float) -> float:
-    return min(-math.log1p(-tau), CERTAIN)
+def fill_hazards(dormancy: np.ndarray, hazards: np.ndarray) -> None:
+    """Both are by state."""
+    for state in range(len(hazards)):
+        hazards[state] = min(-math.log1p(-dormancy[state]), CERTAIN)
 
 
 @inlined
-def last_step(lives: np.ndarray, who: int, rates: np.ndarray, hazard: float) -> int:
-    """The step after whose draw a spreader has been through this much hazard of dormancy."""
-    state, first, both, last = lives[who, 0], lives[who, 1], lives[who, 2], lives[who, 3]
-    alone = rates[state] * (both - first)
-    if hazard < alone:
-        return first + int(hazard / rates[state])
-    if hazard - alone < rates[2] * (last - both):
-        return both + int((hazard - alone) / rates[2])
+def last_step(life: np.ndarray, hazards: np.ndarray, threshold: float) -> int:
+    """The step after whose draw a spreader with this threshold goes dormant."""
+    state, first, both, last = life[0], life[1], life[2], life[3]
+    alone = hazards[state] * (both - first)
+    if threshold < alone:
+        return first + int(threshold / hazards[state])
+    if threshold - alone < hazards[BOTH] * (last - both):
+        return both + int((threshold - alone) / hazards[BOTH])
     return last
 
 
 @inlined
-def hazard_survived(lives: np.ndarray, who: int, step: int, rates: np.ndarray, at: int) -> float:
-    """Of the draws before this step, under the rates in `rates[at:]`."""
-    state, first, both = lives[who, 0], lives[who, 1], lives[who, 2]
-    return rates[at + state] * (min(step, both) - first) + rates[at + 2] * max(step - both, 0)
+def hazard_survived(life: np.ndarray, hazards: np.ndarray, step: int) -> float:
+    """Of the draws before this step."""
+    state, first, both = life[0], life[1], life[2]
+    return hazards[state] * (min(step, both) - first) + hazards[BOTH] * max(step - both, 0)
 
 
 @inlined
-def hazard_spent(
-    lives: np.ndarray, who: int, step: int, rates: np.ndarray, uniform: float
-) -> float:
-    """A random hazard among those that give this last step under the rates in `rates[3:]`."""
-    state, both, last = lives[who, 0], lives[who, 2], lives[who, 3]
-    chance = 1.0 if step == last else -math.expm1(-rates[3 + state if step < both else 5])
-    return hazard_survived(lives, who, step, rates, 3) - math.log1p(-uniform * chance)
+def threshold_of(life: np.ndarray, hazards: np.ndarray, step: int, uniform: float) -> float:
+    """A random threshold among those that give this last step."""
+    state, both, last = life[0], life[2], life[3]
+    chance = 1.0 if step == last else -math.expm1(-hazards[state if step < both else BOTH])
+    return hazard_survived(life, hazards, step) - math.log1p(-uniform * chance)
 
 
 @inlined
-def count_draws(
-    lives: np.ndarray, who: int, step: int, stayed: np.ndarray, stopped: np.ndarray
-) -> None:
-    state, first, both, last = lives[who, 0], lives[who, 1], lives[who, 2], lives[who, 3]
+def count_draws(life: np.ndarray, step: int, stayed: np.ndarray, stopped: np.ndarray) -> None:
+    """Add a spreader's draws to the counts by state."""
+    state, first, both, last = life[0], life[1], life[2], life[3]
     stayed[state] += min(step, both) - first
-    stayed[2] += max(step - both, 0)
-    stopped[state if step < both else 2] += step < last
+    stayed[BOTH] += max(step - both, 0)
+    if step < last:
+        stopped[state if step < both else BOTH] += 1
 
 
-@linked
-def log_chance_of_draws(values: np.ndarray, stayed: np.ndarray, stopped: np.ndarray) -> float:
+@inlined
+def log_chance_of_draws(hazards: np.ndarray, stayed: np.ndarray, stopped: np.ndarray) -> float:
     total = 0.0
-    for state in range(3):
-        tau = values[TAU + state]
-        total += stopped[state] * math.log(max(tau, 1e-300)) - stayed[state] * hazard_of(tau)
+    for state in range(len(hazards)):
+        total -= stayed[state] * hazards[state]
+        if stopped[state] > 0:
+            total += stopped[state] * math.log(max(-math.expm1(-hazards[state]), 1e-300))
     return total

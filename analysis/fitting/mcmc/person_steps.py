@@ -1,7 +1,9 @@
 """The steps of the data, in a form that a change of dormancy can update in place.
 
-A cell is one step of one node that can still adopt, packed into one integer: its two densities,
-what it could adopt, and what it did. Equal cells have equal chances.
+A person-step is one step of one person who can still adopt. Its situation is what the data fix:
+the state, what could be adopted and what was, the kind of person and the period. Its exposure is
+what dormancy changes: the two densities, packed into one integer. Person-steps that agree in both
+have equal chances, so they are counted in classes.
 """
 
 import math
@@ -9,144 +11,193 @@ from typing import NamedTuple
 
 import numpy as np
 
-from analysis.fitting.parameters import ALPHA, EPSILON, K
-from codiffusion._numba.compiling import inlined, linked
-from codiffusion.model import kernel
-from codiffusion.model.kernel import Kernel
+from analysis.fitting import parameters
+from analysis.fitting.design import Terms
+from analysis.fitting.parameters import NAMES, Space
+from codiffusion._numba.compiling import inlined, linked_in_place
+from codiffusion.model.compiled import adoption_chance, pull, staying_chance
+from codiffusion.model.rates import AFTER_ADOPTION
 
 UNIT = 2**28
 """A density of 1. Whole numbers add and subtract without rounding."""
 
-OPEN, TOOK, DENSITY = (0, 1), (2, 3), (4, 33)
-"""The first bit of each field of a cell, for A and for B."""
+DENSITY_BIT = (0, 30)
+"""Where the densities of A and B begin in an exposure."""
 
-_DENSITY_MASK = 2 * UNIT - 1
+STATE, OPEN, TOOK, KIND, PERIOD = 0, 1, 3, 5, 6
+"""The columns of a situation. OPEN and TOOK each have one for A and then one for B."""
+
+EXPOSURE, SITUATION, COUNT, SLOT = range(4)
+"""The columns of a class."""
+
 IMPOSSIBLE = -1e9  # finite, so that differences of such logarithms have a value
-MEMO = 1024
+REMEMBERED = 512  # pulls of each contagion
 
-_pull, _adoption_chance = inlined(kernel.pull), inlined(kernel.adoption_chance)
+_DENSITY_MASK = 2**30 - 1
+_fill_values = inlined(parameters.fill_values)
 
 
 class Layout(NamedTuple):
-    """What the data fix. A spreader is an adopter whose dormancy could change some cell."""
+    """What the data fix. A spreader is an adopter whose dormancy could change some exposure."""
 
     offsets: np.ndarray  # of each spreader's influences
-    influences: np.ndarray  # rows: the target's cell for step 0, first step, last step, share
-    lives: np.ndarray  # rows: contagion held first, first draw, first draw with both, last step
-    other_cells: np.ndarray  # rows: a cell that no spreader reaches, and how many there are
+    influences: np.ndarray  # rows: where the target's step 0 would be, first and last step, share
+    lives: np.ndarray  # rows: state at first, first draw, first draw with both, last step
+    situations: np.ndarray  # the distinct ones
+    situation: np.ndarray  # of each person-step that a spreader reaches
+    unreached: np.ndarray  # the classes of all other person-steps
 
 
 class Chain(NamedTuple):
-    """Where one chain stands, and its room to work."""
+    """Where one chain stands."""
 
     point: np.ndarray
     last_active: np.ndarray  # of each spreader. Its last step stands for that or any later one.
-    cells: np.ndarray
+    exposure: np.ndarray  # of each person-step that a spreader reaches
+    classes: np.ndarray
     slots: np.ndarray  # a hash table of positions in `classes`, with -1 where empty
-    classes: np.ndarray  # rows: a cell, how many there are, its slot
 
 
-@linked
-def _log_chance(cell: int, alpha: float, k_a: float, k_b: float, e_a: float, e_b: float) -> float:
-    """The twin of `likelihood.step_chances`."""
-    a = b = 0.0
-    if cell >> OPEN[0] & 1:
-        a = _pull(Kernel(alpha, k_a, e_a), (cell >> DENSITY[0] & _DENSITY_MASK) / UNIT)
-    if cell >> OPEN[1] & 1:
-        b = _pull(Kernel(alpha, k_b, e_b), (cell >> DENSITY[1] & _DENSITY_MASK) / UNIT)
-    took_a, took_b = cell >> TOOK[0] & 1, cell >> TOOK[1] & 1
-    chance = 0.0 if took_a or took_b else _adoption_chance(1.0, a + b - 1)
-    if took_a:
-        chance += _adoption_chance(a, b) * (_adoption_chance(b, 0.0) if took_b else 1.0)
-    if took_b:
-        chance += _adoption_chance(b, a) * (_adoption_chance(a, 0.0) if took_a else 1.0)
+class Pulls(NamedTuple):
+    """All that the chances need of one point. `set_point` fills it."""
+
+    sources: np.ndarray  # as `sources_of_rates` gives them
+    values: np.ndarray  # 0, 1 and the parameters
+    numbers: np.ndarray  # the memory of `rates`, as floats
+    rates: np.ndarray  # one record of the model's rates
+    by_kind: np.ndarray  # (contagion, kind): the factor from the covariates
+    by_period: np.ndarray  # (contagion, period)
+    known_density: np.ndarray  # (contagion, slot): few densities occur, and powers are slow
+    known_pull: np.ndarray
+
+
+@linked_in_place
+def set_point(pulls: Pulls, space: Space, terms: Terms, point: np.ndarray) -> None:
+    _fill_values(space, point, pulls.values[2 : 2 + len(NAMES)])
+    for index in range(len(pulls.sources)):
+        pulls.numbers[index] = pulls.values[pulls.sources[index]]
+    covariates = terms.by_kind.shape[1]
+    for contagion in range(2):
+        places = terms.places[contagion]
+        for slot in range(REMEMBERED):
+            pulls.known_density[contagion, slot] = -1
+        for kind in range(len(terms.by_kind)):
+            total = 0.0
+            for column in range(covariates):
+                if places[column] >= 0:
+                    total += point[places[column]] * terms.by_kind[kind, column]
+            pulls.by_kind[contagion, kind] = math.exp(total)
+        for period in range(len(places) - covariates):
+            place = places[covariates + period]
+            pulls.by_period[contagion, period] = math.exp(point[place]) if place >= 0 else 1.0
+
+
+@inlined
+def _hash(key: int, size: int) -> int:
+    return ((key ^ key >> 31) * 0x2545F4914F6CDD1D >> 32) & (size - 1)
+
+
+@inlined
+def pull_on(pulls: Pulls, contagion: int, exposure: int, situation: np.ndarray) -> float:
+    """With the person's own factors, but without that of their state."""
+    if not situation[OPEN + contagion]:
+        return 0.0
+    density = exposure >> DENSITY_BIT[contagion] & _DENSITY_MASK
+    slot = np.uint64(_hash(density, REMEMBERED))
+    if pulls.known_density[contagion, slot] != density:
+        kernel = pulls.rates[0].kernel_a if contagion == 0 else pulls.rates[0].kernel_b
+        pulls.known_density[contagion, slot] = density
+        pulls.known_pull[contagion, slot] = pull(kernel, density / UNIT)
+    factor = (
+        pulls.by_kind[contagion, situation[KIND]] * pulls.by_period[contagion, situation[PERIOD]]
+    )
+    return factor * pulls.known_pull[contagion, slot]
+
+
+@inlined
+def log_chance(pulls: Pulls, exposure: int, situation: np.ndarray) -> float:
+    """The compiled twin of a row of `Likelihood`."""
+    factors, state = pulls.rates[0].factors, situation[STATE]
+    pull_a, pull_b = pull_on(pulls, 0, exposure, situation), pull_on(pulls, 1, exposure, situation)
+    a, b = factors[state, 0] * pull_a, factors[state, 1] * pull_b
+    if situation[TOOK] and situation[TOOK + 1]:
+        then_b = adoption_chance(factors[AFTER_ADOPTION[state, 0], 1] * pull_b, 0.0)
+        then_a = adoption_chance(factors[AFTER_ADOPTION[state, 1], 0] * pull_a, 0.0)
+        chance = adoption_chance(a, b) * then_b + adoption_chance(b, a) * then_a
+    elif situation[TOOK]:
+        chance = adoption_chance(a, b)
+    elif situation[TOOK + 1]:
+        chance = adoption_chance(b, a)
+    else:
+        chance = staying_chance(a, b)
     return math.log(chance) if chance > 0 else IMPOSSIBLE
 
 
-@inlined
-def _log_chance_under(cell: int, values: np.ndarray) -> float:
-    return _log_chance(
-        cell, values[ALPHA], values[K], values[K + 1], values[EPSILON], values[EPSILON + 1]
-    )
-
-
-@inlined
-def log_likelihood(classes: np.ndarray, count: int, values: np.ndarray) -> float:
+@linked_in_place
+def log_likelihood(layout: Layout, classes: np.ndarray, pulls: Pulls) -> float:
     total = 0.0
-    for row in range(count):
-        total += classes[row, 1] * _log_chance_under(classes[row, 0], values)
+    for row in range(len(classes)):
+        situation = layout.situations[classes[row, SITUATION]]
+        total += classes[row, COUNT] * log_chance(pulls, classes[row, EXPOSURE], situation)
     return total
 
 
 @inlined
-def _hash(cell: int, size: int) -> int:
-    return ((cell ^ cell >> 31) * 0x2545F4914F6CDD1D >> 32) & (size - 1)
-
-
-@inlined
-def _remembered(cell: int, values: np.ndarray, memo: np.ndarray, logs: np.ndarray) -> float:
-    slot = _hash(cell, MEMO)
-    if memo[slot] != cell:
-        memo[slot], logs[slot] = cell, _log_chance_under(cell, values)
-    return logs[slot]
-
-
-@inlined
 def gain_of_change(
-    layout: Layout,
-    cells: np.ndarray,
-    who: int,
-    old: int,
-    new: int,
-    values: np.ndarray,
-    memo: np.ndarray,
-    logs: np.ndarray,
+    layout: Layout, chain: Chain, pulls: Pulls, who: int, old: int, new: int
 ) -> float:
     """Do as `change` does, and return what that adds to the log-likelihood."""
-    rows, gain, seen, each = layout.influences, 0.0, -1, 0.0
+    rows, total = layout.influences, 0.0
     for row in range(layout.offsets[who], layout.offsets[who + 1]):
         first, last = max(min(old, new) + 1, rows[row, 1]), min(max(old, new), rows[row, 2])
-        share, seen = rows[row, 3] if new > old else -rows[row, 3], -1
-        for position in range(rows[row, 0] + first, rows[row, 0] + last + 1):
-            cell = cells[np.uint64(position)]
-            if cell != seen:
-                seen, each = cell, _remembered(cell + share, values, memo, logs)
-                each -= _remembered(cell, values, memo, logs)
-            cells[np.uint64(position)] = cell + share
-            gain += each
-    return gain
+        share = rows[row, 3] if new > old else -rows[row, 3]
+        exposure, situation, gain = -1, -1, 0.0
+        for step in range(first, last + 1):
+            position = np.uint64(rows[row, 0] + step)
+            if chain.exposure[position] != exposure or layout.situation[position] != situation:
+                exposure, situation = chain.exposure[position], layout.situation[position]
+                gain = log_chance(pulls, exposure + share, layout.situations[situation])
+                gain -= log_chance(pulls, exposure, layout.situations[situation])
+            chain.exposure[position] += share
+            total += gain
+    return total
 
 
 @inlined
-def change(layout: Layout, cells: np.ndarray, who: int, old: int, new: int) -> None:
-    """Bring the cells from one last active step of a spreader to another."""
+def change(layout: Layout, chain: Chain, who: int, old: int, new: int) -> None:
+    """Bring the exposures from one last active step of a spreader to another."""
+    if old == new:
+        return
     rows = layout.influences
-    for row in range(layout.offsets[who], layout.offsets[who + (old != new)]):
+    for row in range(layout.offsets[who], layout.offsets[who + 1]):
         first, last = max(min(old, new) + 1, rows[row, 1]), min(max(old, new), rows[row, 2])
         share = rows[row, 3] if new > old else -rows[row, 3]
         for position in range(rows[row, 0] + first, rows[row, 0] + last + 1):
-            cells[np.uint64(position)] += share
+            chain.exposure[np.uint64(position)] += share
 
 
-@linked
+@linked_in_place
 def classify(layout: Layout, chain: Chain) -> int:
-    """Count the equal cells into `chain.classes`, and return the number of rows."""
-    cells, slots, classes = chain.cells, chain.slots, chain.classes
-    count = others = len(layout.other_cells)
-    for row in range(others):
-        classes[row, 0], classes[row, 1] = layout.other_cells[row, 0], layout.other_cells[row, 1]
-    begin, cell = 0, cells[0]
-    for end in range(1, len(cells)):  # the last cell is -1, to end the last stretch
-        if cells[np.uint64(end)] != cell:
-            slot = _hash(cell, len(slots))
-            while slots[slot] >= 0 and classes[slots[slot], 0] != cell:
-                slot = (slot + 1) & (len(slots) - 1)
-            if slots[slot] < 0:
-                slots[slot] = count
-                classes[count, 0], classes[count, 1], classes[count, 2] = cell, 0, slot
-                count += 1
-            classes[slots[slot], 1] += end - begin
-            begin, cell = end, cells[np.uint64(end)]
-    for row in range(others, count):
-        slots[classes[row, 2]] = -1
+    """Count the person-steps into `chain.classes`, after the unreached. Return the rows in use."""
+    slots, classes, count = chain.slots, chain.classes, len(layout.unreached)
+    begin, exposure, situation = 0, chain.exposure[0], layout.situation[0]
+    for end in range(1, len(chain.exposure)):  # the last exposure is -1, to end the last stretch
+        position = np.uint64(end)
+        if chain.exposure[position] == exposure and layout.situation[position] == situation:
+            continue
+        slot = _hash(exposure + situation * 0x9E3779B1, len(slots))
+        while slots[slot] >= 0:
+            row = slots[slot]
+            if classes[row, EXPOSURE] == exposure and classes[row, SITUATION] == situation:
+                break
+            slot = (slot + 1) & (len(slots) - 1)
+        if slots[slot] < 0:
+            slots[slot] = count
+            classes[count, EXPOSURE], classes[count, SITUATION] = exposure, situation
+            classes[count, COUNT], classes[count, SLOT] = 0, slot
+            count += 1
+        classes[slots[slot], COUNT] += end - begin
+        begin, exposure, situation = end, chain.exposure[position], layout.situation[position]
+    for row in range(len(layout.unreached), count):
+        slots[classes[row, SLOT]] = -1
     return count

@@ -6,19 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
+from analysis.fitting.optimize import Search
 from analysis.fitting.parameters import (
+    EXPONENTS,
     HIGHEST,
     LOWEST,
     NAMES,
     PRIOR_MEAN,
     PRIOR_SD,
-    TAU,
+    TAUS,
     Space,
+    holding,
+    touches_limit,
     values_at,
+    widened,
 )
-from analysis.fitting.profile import CUT
+from analysis.fitting.profile import CUT, axis_of, value_on_axis, without_limit
 
-LARGEST_R_HAT = 1.02
+LARGEST_R_HAT = 1.01
 _PRIOR_DRAWS = 20_000
 
 
@@ -32,14 +37,22 @@ class Effort(NamedTuple):
     progress: bool
 
 
+class Posterior(NamedTuple):
+    """The draws after warm-up, and for a few of them the times of dormancy."""
+
+    points: np.ndarray  # (coordinate, chain, draw)
+    kept_points: np.ndarray  # (sample, coordinate)
+    dormant: np.ndarray  # (sample, row of the cascades), where `steps + 1` means still active
+
+
 def diagnostics(space: Space, points: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Each free parameter's bulk effective sample size and R-hat.
+    """The bulk effective sample size and R-hat of each free parameter, and then of each effect.
 
     Both are on ranks, after Vehtari and others (2021), Bayesian Anal. 16, 667.
     """
     from arviz_stats.base import array_stats
 
-    draws = values_at(space, points)[space.free]
+    draws = np.concatenate([values_at(space, points)[space.free], points[len(NAMES) :]])
     with np.errstate(invalid="ignore", divide="ignore"):  # a chain that never moved
         sizes = array_stats.ess(draws, chain_axis=1, draw_axis=2)
         r_hats = array_stats.rhat(draws, chain_axis=1, draw_axis=2)
@@ -51,18 +64,46 @@ def shortfall(sizes: np.ndarray, r_hats: np.ndarray, wanted: int) -> float:
     return max(wanted / max(sizes.min(), 1), (r_hats.max() - 1) / (LARGEST_R_HAT - 1))
 
 
-def credible_intervals(space: Space, points: np.ndarray) -> np.ndarray:
-    """(end, free parameter): the middle 95% of the draws, but open where only the prior ends it."""
-    draws = values_at(space, points.reshape(len(NAMES), -1))
+def credible_intervals(space: Space, points: np.ndarray, search: Search) -> np.ndarray:
+    """(end, free parameter): the middle 95% of the draws, but open where only a prior ends it.
+
+    That may be its own prior, or that of a parameter which the data would take further. `search`
+    is that of the likelihood with one draw of the times of dormancy.
+    """
+    points = points.reshape(len(points), -1)
+    draws, free = values_at(space, points), np.flatnonzero(space.free).tolist()
     prior = np.sort(values_at(space, _prior_points()), axis=1)
-    ends = np.quantile(draws, (0.025, 0.975), axis=1)
-    for index in np.flatnonzero(space.free):
+    ends = {}
+    for index in free:
+        low, high = axis_of(index, np.quantile(draws[index], (0.025, 0.975)))
         ranks = np.interp(draws[index], prior[index], np.linspace(0, 1, _PRIOR_DRAWS))
-        if _reaches_zero(ranks):
-            ends[0, index] = 0
-        if _reaches_zero(1 - ranks):
-            ends[1, index] = 1 if index >= TAU else np.inf
-    return ends[:, space.free]
+        ends[index] = (
+            -np.inf if _reaches_zero(ranks) else low,
+            np.inf if _reaches_zero(1 - ranks) else high,
+        )
+    for values in _beyond_limits(space, np.median(points, axis=1), ends, search):
+        # The taus follow that one draw, so they are not judged by it.
+        for index in (index for index in free if NAMES[index] not in NAMES[TAUS]):
+            ends[index] = without_limit(ends[index], [float(axis_of(index, values[index]))])
+    return np.reshape([[value_on_axis(n, end) for end in ends[n]] for n in free], (-1, 2)).T
+
+
+def _beyond_limits(
+    space: Space, centre: np.ndarray, ends: dict[int, tuple[float, float]], search: Search
+) -> list[np.ndarray]:
+    """Parameters that fit as well as any within the limits, with an open exponent beyond them."""
+    wide, found = widened(space), []
+    within = search(space, centre)
+    if touches_limit(space, within.point):
+        found.append(values_at(wide, search(wide, within.point).point))
+    for index in ends.keys() & EXPONENTS:
+        for end, limit in zip(ends[index], (wide.lowest[index], wide.highest[index]), strict=True):
+            if np.isinf(end):
+                held = holding(wide, index, limit)
+                beyond = search(held, within.point)
+                if beyond.height > within.height - CUT:
+                    found.append(values_at(held, beyond.point))
+    return found
 
 
 def _prior_points() -> np.ndarray:

@@ -1,160 +1,177 @@
-"""Running and tuning the chains that integrate unseen dormancy out."""
+"""Running the chains that integrate unseen dormancy out, until they have converged."""
 
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
 from analysis.fitting.cascades import Cascades
-from analysis.fitting.mcmc.chain import advance
-from analysis.fitting.mcmc.person_steps import DENSITY, OPEN, TOOK, UNIT, Chain, Layout
-from analysis.fitting.mcmc.posterior import Effort, diagnostics, shortfall
-from analysis.fitting.parameters import EPSILON, HIGHEST, LOWEST, NAMES, TAU, Space
-from analysis.fitting.spells import influences, spells_of
+from analysis.fitting.design import Design
+from analysis.fitting.likelihood import HOLDERS, Likelihood, states_of
+from analysis.fitting.mcmc.adaptation import WARM_UP, adapted_moves
+from analysis.fitting.mcmc.chain import Moves, Target, advance
+from analysis.fitting.mcmc.person_steps import (
+    COUNT,
+    DENSITY_BIT,
+    REMEMBERED,
+    SITUATION,
+    UNIT,
+    Chain,
+    Layout,
+    Pulls,
+)
+from analysis.fitting.mcmc.posterior import Effort, Posterior, diagnostics, shortfall
+from analysis.fitting.parameters import EPSILONS, NAMES, RATES, TAUS, Space, rates_at
+from analysis.fitting.spells import distinct_columns, influences
 from codiffusion import limits
 from codiffusion.errors import InputError
+from codiffusion.model.compiled import RATES as RATES_RECORD
+from codiffusion.model.compiled import sources_of_rates
 from codiffusion.progress import progress_bar
 from codiffusion.threads import as_finished
 
-_WARM_UP = (10, 10, 10, 20, 20, 30, 50, 50, 100, 100)  # sweeps between two tunings
-_ACCEPTANCE = 0.35
-_CELLS_PER_CALL = 200_000_000  # few enough that Ctrl-C is answered at once
+_STEPS_PER_CALL = 20_000_000  # of people. So few that Ctrl-C is answered at once.
+_MOST_KEPT, _FEWEST_KEPT, _MOST_VALUES = 200, 20, 2_000_000  # draws of the times of dormancy
 
 
 def sample(
-    cascades: Cascades, space: Space, start: np.ndarray, effort: Effort, seed: int
-) -> np.ndarray:
-    """The points (coordinate, chain, draw) after warm-up. They do not depend on the workers."""
-    layout, cells = _laid_out(cascades, effort.chains)
-    streams = [
-        np.random.default_rng(each) for each in np.random.SeedSequence(seed).spawn(effort.chains)
-    ]
-    chains = [_new_chain(layout, cells, space, start, rng) for rng in streams]
-    team = _Team(layout, space, chains, streams, effort.workers)
-    with progress_bar("warming up", sum(_WARM_UP), show=effort.progress) as done:
-        moves = _tuned(team, done)
-    draws, wanted = np.empty((len(NAMES), effort.chains, 0)), min(500, effort.max_sweeps)
-    while wanted > (made := draws.shape[2]):
+    cascades: Cascades,
+    likelihood: Likelihood,
+    space: Space,
+    start: np.ndarray,
+    effort: Effort,
+    seed: int,
+) -> Posterior:
+    """`likelihood` is that without dormancy. The draws do not depend on the workers."""
+    chains = _Chains(cascades, likelihood.design, space, start, effort, seed)
+    with progress_bar("warming up", sum(WARM_UP), show=effort.progress) as done:
+        information = likelihood.information(space, start)
+        moves = adapted_moves(partial(chains.run, done=done), space, information, chains.cheapness)
+    chains.is_warm = True
+    draws, wanted = np.empty((len(start), effort.chains, 0)), min(500, effort.max_sweeps)
+    while wanted > draws.shape[2]:
+        made = draws.shape[2]
         with progress_bar("sampling", wanted, done=made, show=effort.progress) as done:
-            draws = np.concatenate([draws, team.run(moves, wanted - made, done)[0]], axis=2)
-        if (lack := shortfall(*diagnostics(space, draws), effort.effective_samples)) > 1:
-            wanted = min(int(wanted * np.clip(1.1 * lack, 1.25, 3)), effort.max_sweeps)
-    return draws
+            draws = np.concatenate([draws, chains.run(moves, wanted - made, done)[0]], axis=2)
+        lack = shortfall(*diagnostics(space, draws), effort.effective_samples)
+        if lack > 1:
+            wanted = min(int(wanted * np.clip(1.1 * lack, 1.25, 2)), effort.max_sweeps)
+
+    sweeps = sorted(chains.kept)
+    points = draws[:, :, np.array(sweeps) - 1].T.reshape(-1, len(start))
+    last_active = np.concatenate([chains.kept[sweep] for sweep in sweeps])
+    dormant = [chains.times_of_dormancy(*each) for each in zip(points, last_active, strict=True)]
+    return Posterior(draws, points, np.array(dormant, np.int32))
 
 
-class _Moves(NamedTuple):
-    plain: np.ndarray  # a row for each step that leaves the times of dormancy alone
-    carrying: np.ndarray
-    stride: int
+class _Chains:
+    """Independent chains that advance together, each with its own random numbers."""
 
-
-class _Team(NamedTuple):
-    layout: Layout
-    space: Space
-    chains: list[Chain]
-    streams: list[np.random.Generator]
-    workers: int
+    def __init__(
+        self,
+        cascades: Cascades,
+        design: Design,
+        space: Space,
+        start: np.ndarray,
+        effort: Effort,
+        seed: int,
+    ) -> None:
+        layout, exposure, self.spreaders = _laid_out(cascades, design, effort.chains)
+        self.cascades, self.workers = cascades, effort.workers
+        self.target = Target(layout, space, design.terms)
+        streams = np.random.SeedSequence(seed).spawn(effort.chains)
+        self.rngs = [np.random.default_rng(stream) for stream in streams]
+        self.chains = [_new_chain(layout, exposure, space, start, rng) for rng in self.rngs]
+        self.pulls = [_new_pulls(design, cascades.adoption) for _ in self.chains]
+        self.is_warm, self.sweeps = False, 0  # they are counted after warm-up
+        self.kept: dict[int, np.ndarray] = {}  # (chain, spreader) last active steps, by sweep
+        samples = np.clip(_MOST_VALUES // len(cascades.node), _FEWEST_KEPT, _MOST_KEPT)
+        self.most_kept = max(int(samples) // effort.chains, 1)
 
     def run(
-        self, moves: _Moves, sweeps: int, done: Callable[[int], None], check: bool = True
+        self, moves: Moves, sweeps: int, done: Callable[[int], None]
     ) -> tuple[np.ndarray, np.ndarray]:
         """The points of these sweeps, and the share of each move that was accepted."""
-        rows, count = np.vstack(moves[:2]), len(self.chains)
-        draws, accepted = np.empty((count, sweeps, len(NAMES))), np.zeros((count, len(rows)))
-        chunk = int(np.clip(_CELLS_PER_CALL // (5 * len(self.chains[0].cells)), 3, 500))
+        count, size = len(self.chains), len(self.chains[0].point)
+        draws = np.empty((count, sweeps, size))
+        accepted = np.zeros((count, len(moves.plain) + len(moves.carrying) + 1))
+        at_once = max(_STEPS_PER_CALL // len(self.chains[0].exposure), 1)
+        if self.is_warm:
+            at_once = min(at_once, max((self.sweeps + sweeps) // self.most_kept, 1))
 
         def work(task: tuple[int, int]) -> bool:
             n, first = task
-            return advance(
-                self.layout,
-                self.space,
-                self.chains[n],
-                rows,
-                len(moves.carrying),
-                moves.stride,
-                self.streams[n],
-                draws[n, first : first + chunk],
-                accepted[n],
-            )
+            chain, pulls, rng = self.chains[n], self.pulls[n], self.rngs[n]
+            part = draws[n, first : first + at_once]
+            return advance(self.target, chain, pulls, moves, rng, first, part, accepted[n])
 
-        for first in range(0, sweeps, chunk):
+        for first in range(0, sweeps, at_once):
             tasks = [(n, first) for n in range(count)]
             possible = [answer for _, answer in as_finished(work, tasks, self.workers)]
-            if check and not all(possible):
-                raise InputError(
-                    "The fixed parameters make these adoptions impossible, as when a tau of 1 "
-                    "silences every adopter at once. Free the taus or the epsilons."
-                )
-            done(min(chunk, sweeps - first))
+            made = min(at_once, sweeps - first)
+            done(made)
+            if self.is_warm:
+                self._keep(made, all(possible))
         return draws.transpose(2, 0, 1), accepted.mean(axis=0) / sweeps
 
+    def _keep(self, sweeps: int, is_possible: bool) -> None:
+        """Keep the present times of dormancy, among a few that are spread over the chains."""
+        if not is_possible:
+            raise InputError(
+                "The fixed parameters make these adoptions impossible, as when a tau of 1 "
+                "silences every adopter at once. Free the taus or the epsilons."
+            )
+        self.sweeps += sweeps
+        self.kept[self.sweeps] = np.array([chain.last_active for chain in self.chains], np.int32)
+        if len(self.kept) > self.most_kept:
+            kept = np.array([0, *self.kept, self.sweeps + sweeps])
+            del self.kept[kept[1 + np.argmin(kept[2:] - kept[:-2])]]  # the most crowded
 
-def _tuned(team: _Team, done: Callable[[int], None]) -> _Moves:
-    """Warm up, and turn the moves along the axes of the posterior seen so far."""
-    free = np.flatnonzero(team.space.free)
-    pulls, taus = free[free < TAU], free[free >= TAU]
-    covariance = np.diag(np.where(np.arange(len(NAMES)) < EPSILON, 0.1, 0.01) ** 2)
-    scales, history = np.ones(len(free) + len(taus)), []
-    for sweeps in _WARM_UP:
-        rows = _directions(covariance, pulls, taus)
-        lengths = np.linalg.norm(rows, axis=1)
-        plain, carrying = np.split(rows * scales[:, None], [len(free)])
-        moves = _Moves(plain, carrying, 1)
-        draws, accepted = team.run(moves, sweeps, done, check=False)
-        scales *= ((accepted + 0.02) / _ACCEPTANCE).clip(0.3, 2.5) ** 0.8
-        history.append(draws)
-        if sweeps >= 30:
-            recent = np.concatenate(history[-3:], axis=2)
-            within = np.mean([np.cov(chain) for chain in recent.swapaxes(0, 1)], axis=0)
-            covariance = within + 1e-3 * np.diag(np.diag(within)) + 1e-14 * np.eye(len(NAMES))
-            scales *= lengths / np.linalg.norm(_directions(covariance, pulls, taus), axis=1)
-    rows = _directions(covariance, pulls, taus) * scales[:, None]
-    plain, carrying = np.split(rows, [len(free)])
-    # Carrying the times is dear, and pays only where it allows longer steps than leaving them.
-    pays = np.abs(carrying[:, taus].diagonal()) > np.abs(plain[len(pulls) :, taus].diagonal())
-    # The pulls settle sooner than the taus, so they get only as many steps as are cheap.
-    cheapness = len(team.layout.influences) / (1 + np.count_nonzero(team.chains[0].classes[:, 1]))
-    repeats, stride = (3, 1) if cheapness > 20 else (1, 1) if cheapness > 10 else (1, 3)
-    return _Moves(np.tile(plain, (repeats, 1)), carrying[pays], stride)
+    def cheapness(self) -> float:
+        classes = np.count_nonzero(self.chains[0].classes[:, COUNT])
+        return len(self.target.layout.influences) / (1 + classes)
 
-
-def _directions(covariance: np.ndarray, pulls: np.ndarray, taus: np.ndarray) -> np.ndarray:
-    """Steps that are independent given the taus, one for each tau, and one along its ridge."""
-    free, count = np.concatenate([pulls, taus]), len(pulls)
-    rows = np.zeros((len(free) + len(taus), len(NAMES)))
-    precision = np.linalg.inv(covariance[np.ix_(free, free)])
-    rows[:count, pulls] = np.linalg.cholesky(np.linalg.inv(precision[:count, :count])).T
-    for n, tau in enumerate(taus):
-        rows[count + n, tau] = sd = np.sqrt(covariance[tau, tau])
-        rows[len(free) + n, free] = covariance[tau, free] / sd
-    return rows
+    def times_of_dormancy(self, point: np.ndarray, last_active: np.ndarray) -> np.ndarray:
+        """For each row. What the adoptions cannot tell is drawn from the taus alone."""
+        cascades, never = self.cascades, self.cascades.steps + 1
+        first, both = np.sort(cascades.first_draws, axis=0)
+        first[self.spreaders] = np.maximum(first[self.spreaders], last_active)
+        both = np.maximum(first, both)
+        taus = rates_at(self.target.space, point, cascades.adoption).dormancy[HOLDERS]
+        # A tau of 0 would give no time at all, and one of 1e-12 gives one far past the end.
+        waits = self.rngs[0].geometric(taus.clip(1e-12)[:, None], (len(HOLDERS), len(first))) - 1
+        alone = first + np.choose(cascades.first_draws.argmin(axis=0), waits[:2])
+        dormant = np.where(alone < both, alone, both + waits[2]).clip(max=never)
+        has_stopped = last_active < self.target.layout.lives[:, 3]
+        dormant[self.spreaders[has_stopped]] = last_active[has_stopped]
+        return dormant
 
 
-def _laid_out(cascades: Cascades, chains: int) -> tuple[Layout, np.ndarray]:
-    """The layout, and the cells as they are if nobody goes dormant."""
-    people = cascades.people()
-    edges = [influences(cascades, people, index, UNIT) for index in (0, 1)]
-    edges = [each._replace(share=each.share << DENSITY[n]) for n, each in enumerate(edges)]
-    source, target, first, last, share = map(np.concatenate, zip(*edges, strict=True))
-
-    spells = spells_of(cascades, people, unit=UNIT)
-    fields = np.vstack([spells.open, spells.took, spells.density])
-    packed = (fields << np.array([*OPEN, *TOOK, *DENSITY])[:, None]).sum(axis=0)
-    reached = spells.density.any(axis=0)  # an influence never spans a spell that is not
+def _laid_out(
+    cascades: Cascades, design: Design, chains: int
+) -> tuple[Layout, np.ndarray, np.ndarray]:
+    """The layout, the exposures if nobody goes dormant, and the rows of the spreaders."""
+    people = cascades.people(design.kinds)
+    spells, kind, period = design.spells(cascades, people, UNIT)
+    fields = np.array([states_of(spells), *spells.open, *spells.took, kind, period])
+    examples, situation = distinct_columns(fields)
+    exposure = (spells.density << np.array(DENSITY_BIT)[:, None]).sum(axis=0)
+    reached = exposure > 0  # an influence never spans a spell that is not
     lengths = spells.length[reached]
     limits.check_result_size(
-        8 * int(lengths.sum()) * (chains + 1),
+        8 * int(lengths.sum()) * (chains + 2),
         f"Sampling dormancy over {cascades.steps:,} steps",
         "Count time in longer periods with period= (--period), or fix the taus at 0.",
     )
-    cells = np.append(np.repeat(packed[reached], lengths), -1)
-    others, which = np.unique(packed[~reached], return_inverse=True)
-    counts = np.bincount(which, (spells.length * spells.weight)[~reached], len(others)).astype(
-        np.int64
-    )
+    counts = np.bincount(situation[~reached], (spells.length * spells.weight)[~reached])
+    unreached = np.zeros((np.count_nonzero(counts), 4), np.int64)
+    unreached[:, SITUATION], unreached[:, COUNT] = np.flatnonzero(counts), counts[counts > 0]
 
+    edges = [influences(cascades, people, contagion, UNIT) for contagion in (0, 1)]
+    edges = [each._replace(share=each.share << DENSITY_BIT[n]) for n, each in enumerate(edges)]
+    source, target, first, last, share = map(np.concatenate, zip(*edges, strict=True))
     span = cascades.steps + 2
     keys = (spells.person * span + spells.first)[reached]
     origin = (np.cumsum(lengths) - lengths)[np.searchsorted(keys, target * span + first)] - first
@@ -162,32 +179,46 @@ def _laid_out(cascades: Cascades, chains: int) -> tuple[Layout, np.ndarray]:
     spreaders, offsets = np.unique(source[order], return_index=True)
     horizon = np.maximum.reduceat(last[order], offsets)
     draws = cascades.first_draws[:, spreaders]
-    layout = Layout(
+    lives = [HOLDERS[draws.argmin(axis=0)], *np.minimum(np.sort(draws, axis=0), horizon), horizon]
+    parts = (
         np.append(offsets, len(order)),
         np.column_stack([origin, first, last, share])[order],
-        np.column_stack(
-            [draws.argmin(axis=0), *np.minimum(np.sort(draws, axis=0), horizon), horizon]
-        ),
-        np.column_stack([others, counts]),
+        np.column_stack(lives),
+        fields[:, examples].T,
+        np.append(np.repeat(situation[reached], lengths), 0),
+        unreached,
     )
-    return Layout(*(np.ascontiguousarray(each, np.int64) for each in layout)), cells
+    layout = Layout(*(np.ascontiguousarray(each, np.int64) for each in parts))
+    return layout, np.append(np.repeat(exposure[reached], lengths), -1), spreaders
 
 
 def _new_chain(
-    layout: Layout, cells: np.ndarray, space: Space, start: np.ndarray, rng: np.random.Generator
+    layout: Layout, exposure: np.ndarray, space: Space, start: np.ndarray, rng: np.random.Generator
 ) -> Chain:
     """Chains start apart, so that their agreement means something."""
     point = start.copy()
-    point[:EPSILON] += rng.uniform(-0.3, 0.3, EPSILON)
-    point[EPSILON:TAU] = np.maximum(point[EPSILON:TAU], 0.01) * rng.uniform(0.5, 1.5, 2)
-    point[TAU:] = rng.uniform(0.05, 0.5, 3)
-    # Each influence begins and ends at most one stretch of equal cells.
-    stretches = int(np.count_nonzero(np.diff(cells))) + 2 * len(layout.influences)
-    most = min(stretches, len(cells)) + len(layout.other_cells)
-    return Chain(
-        point.clip(LOWEST, HIGHEST),
-        layout.lives[:, 3].copy(),
-        cells.copy(),
-        np.full(2 ** (2 * most).bit_length(), -1, np.int32),
-        np.zeros((most, 3), np.int64),
+    shifts = rng.uniform(-0.3, 0.3, len(NAMES))
+    shifts[RATES] = 0
+    point[EPSILONS] = np.maximum(point[EPSILONS], 0.01) * rng.uniform(0.5, 1.5, 2)
+    point[TAUS] = rng.uniform(0.05, 0.5, 3)
+    point[: len(NAMES)] = (point[: len(NAMES)] + shifts).clip(space.lowest, space.highest)
+    # Each influence begins and ends at most one stretch of equal person-steps.
+    changes = np.count_nonzero(np.diff(exposure) | np.diff(layout.situation))
+    most = min(int(changes) + 2 * len(layout.influences), len(exposure))
+    classes = np.vstack([layout.unreached, np.zeros((most, 4), np.int64)])
+    slots = np.full(2 ** (2 * most).bit_length(), -1, np.int32)
+    return Chain(point, layout.lives[:, 3].copy(), exposure.copy(), classes, slots)
+
+
+def _new_pulls(design: Design, adoption: str) -> Pulls:
+    rates, periods = np.zeros(1, RATES_RECORD), design.is_free.shape[1] - len(design.names)
+    return Pulls(
+        sources_of_rates(NAMES, adoption),
+        np.arange(2.0 + len(NAMES)),
+        rates.view(np.float64),
+        rates,
+        np.empty((2, len(design.by_kind))),
+        np.empty((2, periods)),
+        np.empty((2, REMEMBERED), np.int64),
+        np.empty((2, REMEMBERED)),
     )

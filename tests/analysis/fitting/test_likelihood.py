@@ -11,7 +11,7 @@ import pytest
 from analysis import fit, history
 from analysis.fitting.datasets import cascades_of
 from analysis.fitting.likelihood import Likelihood
-from analysis.fitting.parameters import NAMES
+from analysis.fitting.parameters import NAMES, held_space
 from codiffusion import Model, Multiplex, Topology
 from stochastic import simulate
 
@@ -102,9 +102,9 @@ def test_summed_over_dormancy_it_is_the_chance_of_the_adoptions():
     )
     seen = fit(rows.assign(dormant=None), tiny(), free=[], model=Model(**TRUTH), end=STEPS)
     complete, total = cascades_of(seen.dataset), 0.0
-    values = np.array([(TRUTH | {"tau_ab": 0.3})[name] for name in NAMES])[:, None]
+    space = held_space(Model(**TRUTH))
     for dormant in itertools.product(*(range(first, STEPS + 2) for first in (1, 1, 2, 1))):
-        total += np.exp(Likelihood(complete.with_dormancy(dormant))(values)[0])
+        total += np.exp(Likelihood(complete.with_dormancy(dormant))(space, np.zeros(len(NAMES)))[0])
     assert total == pytest.approx(chance_of(rows, TRUTH), rel=1e-10)
 
 

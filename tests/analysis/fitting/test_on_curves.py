@@ -26,7 +26,7 @@ def test_the_compiled_equations_are_the_mean_field(adoption, time, degree, entry
     starts = {"initial_a": 0.001, "initial_b": 0.02, "entry_b": entry_b}
     expected = solve(model, degree=degree, time=time, steps=20, **starts)["adopted"].values
     problem = CurveProblem(expected, adoption, tuple(each or 0 for each in degree), time)
-    point = np.append(np.zeros(8), np.log([0.001, 0.02]))[:, None]
+    point = np.append(np.zeros(11), np.log([0.001, 0.02]))[:, None]
     found = problem.adopted(chosen_space(model, [], [], [], [0, 1]), point)[0]
     assert found == pytest.approx(expected, abs=1e-4 if time == "continuous" else 1e-12)
 

@@ -1,0 +1,189 @@
+"""Whether holding one contagion changes the odds of adopting the other.
+
+People who adopt anything readily end up with both, which looks like help. So the interaction is
+also tested on top of a shared propensity: an unseen log-normal factor on both pulls of each person.
+That is a shared frailty (Vaupel, Manton and Stallard 1979, Demography 16, 439), and Gauss-Hermite
+quadrature integrates it out.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from analysis.fitting.cascades import Cascades
+from analysis.fitting.design import MOST_PERIODS, Design, bounded_exp
+from analysis.fitting.effects import Z
+from analysis.fitting.hypothesis_tests.contagion import FEWEST_ADOPTIONS, SIGNIFICANCE
+from analysis.fitting.likelihood import Likelihood
+from analysis.fitting.optimize import Maximum, covariance_at, search_of
+from analysis.fitting.parameters import (
+    EPSILON,
+    FACTOR,
+    FACTORS,
+    NAMES,
+    TAUS,
+    K,
+    Space,
+    freeing,
+    holding,
+    k_matters,
+)
+
+RIVALS = ("none", "shared propensity")
+
+_NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(13)
+_FIRST_SD = 0.7  # a search cannot leave 0, where the likelihood has no slope
+_TOLERANCE = 1e-6  # of a log-likelihood
+_MOST_PERSON_STEPS = 2_000_000  # for the test with a factor for each period
+
+
+class Interaction(NamedTuple):
+    """One likelihood-ratio test. The factors are those that fit best on top of the rival."""
+
+    p_value: float
+    a_given_b: float
+    a_given_b_low: float
+    a_given_b_high: float
+    a_given_b_p_value: float  # of this factor alone, with the other one free
+    b_given_a: float
+    b_given_a_low: float
+    b_given_a_high: float
+    b_given_a_p_value: float
+    without_interaction: float  # the log-likelihood of the adoptions
+    with_interaction: float
+    propensity_sd: float  # of its logarithm, in the rival
+    p_value_by_period: float  # with a factor for each period too, which a claim must also survive
+
+
+class SharedPropensity(Likelihood):
+    """The last coordinate is the standard deviation of the logarithm of the propensity."""
+
+    def __init__(self, cascades: Cascades, design: Design) -> None:
+        from scipy.sparse import csr_array
+
+        super().__init__(cascades, design)
+        entries = self.spells.length.astype(float), (self.spells.person, self.row_of_spell)
+        self._steps = csr_array(entries, (len(self.people.node), len(self.counts)))
+        self._transposed_steps = self._steps.T.tocsr()
+
+    def _of_pulls(
+        self, pulls: np.ndarray, point: np.ndarray, gradient: np.ndarray
+    ) -> tuple[float, np.ndarray]:
+        logs, slopes = self._log_chances(bounded_exp(point[-1] * _NODES)[:, None, None] * pulls)
+        joint = self._steps @ logs.T + np.log(_WEIGHTS / _WEIGHTS.sum())  # (person, node)
+        largest = joint.max(axis=1)
+        chances = np.exp(joint - largest[:, None])
+        totals = chances.sum(axis=1)
+        # Each row counts at each node as far as its people probably have that propensity.
+        counts = self._transposed_steps @ (chances * (self.people.weight / totals)[:, None])
+        slopes *= self._by_column(counts.T)[:, None]
+        gradient[-1] = slopes.sum(axis=(1, 2)) @ _NODES
+        return (largest + np.log(totals)) @ self.people.weight, slopes.sum(axis=0)
+
+    def information(self, space: Space, point: np.ndarray) -> np.ndarray:
+        information = super().information(space, point)
+        information[-1, -1] += self.counts[: self.took.shape[1]].sum() / 4
+        return information
+
+
+class _Fits(NamedTuple):
+    """The maxima of one likelihood."""
+
+    without: float
+    with_both: float
+    without_each: np.ndarray  # with a_given_b at 1, and with b_given_a at 1
+    logs: np.ndarray  # of the two factors
+    errors: np.ndarray  # of those
+    propensity_sd: float
+
+
+def interaction(
+    completed: Sequence[Cascades], design: Design, space: Space, point: np.ndarray
+) -> np.ndarray:
+    """(field of `Interaction`, rival), from the fitted point.
+
+    `completed` are the data, or where dormancy is unseen the data with each of a few draws of it.
+    The log-likelihoods are averaged over those, which errs on the side of the rivals.
+    """
+    # The draws for dormancy are the same under all hypotheses, so they are left out.
+    completed = [replace(each, dormancy_seen=False) for each in completed]
+    space, likelihoods = _null_space(space), [Likelihood(each, design) for each in completed]
+    spells = likelihoods[0].spells
+    is_tested = (spells.open & spells.holds[::-1]).any(axis=1) | spells.took.all(axis=0).any()
+    if completed[0].counted.sum(axis=0).min() < FEWEST_ADOPTIONS or not is_tested.any():
+        return np.full((len(Interaction._fields), len(RIVALS)), np.nan)
+
+    def shared(design: Design, start: np.ndarray) -> Interaction:
+        start = np.append(start, _FIRST_SD)
+        fits = [_fits(SharedPropensity(each, design), space, start) for each in completed]
+        return _test(fits, is_tested)
+
+    plain = _test([_fits(each, space, point) for each in likelihoods], is_tested)
+    tests = [plain._replace(propensity_sd=np.nan), shared(design, point)]
+    # Holders come later than others, so a rate that rises over time would look like help too.
+    is_small = completed[0].steps <= MOST_PERIODS and spells.length.sum() <= _MOST_PERSON_STEPS
+    if not design.period_effects and is_small and max(t.p_value for t in tests) < SIGNIFICANCE:
+        by_period = Design(completed[0], design.covariates, period_effects=True)
+        start = np.append(point[: len(NAMES)], np.zeros(by_period.size))
+        tests[1] = tests[1]._replace(p_value_by_period=shared(by_period, start).p_value)
+    return np.array(tests).T
+
+
+def _null_space(space: Space) -> Space:
+    """No interaction. The levels are freed, as a factor would make up for one that is too low."""
+    space = holding(holding(space, FACTORS, 1.0), TAUS, 0.0)
+    for contagion in (0, 1):
+        if k_matters(space, contagion):
+            space = freeing(space, K + contagion)
+        if space.held[EPSILON + contagion] > 0 or not k_matters(space, contagion):
+            space = freeing(space, EPSILON + contagion)
+    return space
+
+
+def _fits(likelihood: Likelihood, null: Space, start: np.ndarray) -> _Fits:
+    search, full = search_of(likelihood, _TOLERANCE), freeing(null, FACTORS)
+    has_propensity = isinstance(likelihood, SharedPropensity)
+
+    def start_from(found: Maximum) -> np.ndarray:
+        point = found.point.copy()
+        if has_propensity:
+            point[-1] = max(abs(point[-1]), _FIRST_SD / 2)
+        return point
+
+    start = start.copy()
+    start[FACTORS] = 0
+    without = search(null, start)
+    best = search(full, start_from(without))
+    # A rival whose search stopped short would hand the interaction a false victory.
+    without = max(without, search(null, start_from(best)), key=lambda found: found.height)
+    halves = [search(holding(full, FACTOR + n, 1.0), start_from(best)).height for n in (0, 1)]
+    without_each = np.maximum(halves, without.height)
+    errors = np.sqrt(covariance_at(likelihood, full, best.point).diagonal()[FACTORS])
+    return _Fits(
+        without.height,
+        max(best.height, *without_each),
+        without_each,
+        best.point[FACTORS],
+        np.where(errors > 0, errors, np.inf),  # 0 is that of a factor at the limit of the search
+        abs(without.point[-1]),
+    )
+
+
+def _test(fits: Sequence[_Fits], is_tested: np.ndarray) -> Interaction:
+    from scipy.special import chdtrc
+
+    mean = _Fits(*(np.mean(field, axis=0) for field in zip(*fits, strict=True)))
+    between = np.var([each.logs for each in fits], axis=0, ddof=min(len(fits) - 1, 1))
+    margins = Z * np.sqrt(mean.errors**2 + (1 + 1 / len(fits)) * between)  # Rubin's rule
+    with np.errstate(over="ignore"):
+        factors = np.exp([mean.logs, mean.logs - margins, mean.logs + margins])
+    each = np.vstack([factors, chdtrc(1, 2 * (mean.with_both - mean.without_each).clip(0))])
+    each[:, ~is_tested] = np.nan
+    p_value = chdtrc(is_tested.sum(), 2 * (mean.with_both - mean.without))
+    return Interaction._make(
+        [p_value, *each.T.ravel(), mean.without, mean.with_both, mean.propensity_sd, np.nan]
+    )
