@@ -8,6 +8,7 @@ import os
 import sys
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Annotated, Any
 
 import typer
@@ -69,7 +70,8 @@ def main() -> None:
         if stop.code != _INTERRUPTED:
             raise
         # A normal exit would wait for compiled runs, which cannot be interrupted.
-        sys.stdout.flush()
+        with suppress(OSError):
+            sys.stdout.flush()
         os._exit(_INTERRUPTED)
 
 
@@ -77,7 +79,7 @@ def _show_version(asked: bool) -> None:
     if asked:
         from codiffusion import __version__
 
-        print(f"codiffusion {__version__}")
+        send(f"codiffusion {__version__}", sys.stdout)
         raise typer.Exit
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import errno
 import os
 import shutil
 import sys
@@ -32,7 +33,10 @@ def send(text: str, stream: TextIO) -> None:
     """A reader such as `head` may leave early, and the files must still be written."""
     try:
         print(text, file=stream, flush=True)
-    except BrokenPipeError:
+    except OSError as error:
+        # Windows reports a closed pipe as an invalid argument.
+        if not isinstance(error, ConnectionError) and error.errno != errno.EINVAL:
+            raise
         with Path(os.devnull).open("w") as nowhere:  # also for the flush at exit
             os.dup2(nowhere.fileno(), stream.fileno())
 

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _AS_JSON = "json_attributes"  # lists the attributes that are JSON
+_DATE_TYPE = "date_type"
 
 
 def write_netcdf(result: xr.Dataset, path: Path) -> None:
@@ -30,6 +31,8 @@ def write_netcdf(result: xr.Dataset, path: Path) -> None:
         if values.dtype == object and not all(map(_is_text, values.flat)):
             texts = [json.dumps(encode_label(label)) for label in values.flat]
             values, attributes["labels"] = np.reshape(texts, values.shape), "json"
+        if values.dtype.kind == "M":
+            attributes[_DATE_TYPE] = str(values.dtype)
         result[name] = variable.dims, values, attributes
     result.attrs = _encoded(result.attrs)
     encoding = {
@@ -50,9 +53,14 @@ def write_netcdf(result: xr.Dataset, path: Path) -> None:
 def read_netcdf(path: Path) -> xr.Dataset:
     import xarray as xr
 
-    result = xr.load_dataset(path, engine="h5netcdf")
+    # Nanoseconds reach only from 1678 to 2261. A finer unit is still taken where it is needed.
+    dates = xr.coders.CFDatetimeCoder(use_cftime=False, time_unit="s")
+    result = xr.load_dataset(path, engine="h5netcdf", decode_times=dates)
     for name, variable in list(result.variables.items()):
         variable.attrs = _decoded(variable.attrs)
+        if variable.dtype.kind == "M":
+            kind = variable.attrs.pop(_DATE_TYPE, None) or _usual(variable)
+            result[name] = variable.dims, variable.values.astype(kind), variable.attrs
         if variable.attrs.get("labels") == "json":
             del variable.attrs["labels"]
             labels = [decode_label(json.loads(text)) for text in variable.values.flat]
@@ -60,6 +68,13 @@ def read_netcdf(path: Path) -> xr.Dataset:
             result[name] = variable.dims, values, variable.attrs
     result.attrs = _decoded(result.attrs)
     return result.drop_encoding()
+
+
+def _usual(dates: xr.Variable) -> np.dtype:
+    """For a file that does not state the type of its dates: nanoseconds, if they can hold them."""
+    fine = dates.values.astype("datetime64[ns]")
+    is_whole = np.array_equal(fine.astype(dates.dtype), dates.values, equal_nan=True)
+    return fine.dtype if is_whole else dates.dtype
 
 
 def label_array(labels: Sequence[Hashable]) -> np.ndarray:

@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import glob
 import json
 import os
 import re
+import warnings
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol
 
 from codiffusion import checks
-from codiffusion.errors import InputError
+from codiffusion.errors import InputError, ResultWarning
 from codiffusion.results.attributes import FORMAT_VERSION
 from codiffusion.results.netcdf import label_array as label_array
 from codiffusion.results.netcdf import plain_attributes, read_netcdf, write_netcdf
 from codiffusion.results.tidy import tidy_tables
-from codiffusion.results.writing import PathLike, output_path, replacing, write_csv
+from codiffusion.results.writing import PathLike, output_path, replacing_together, write_csv_draft
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -30,7 +32,7 @@ class HoldsDataset(Protocol):
 
 
 def save(result: xr.Dataset | xr.DataArray | HoldsDataset, path: PathLike) -> None:
-    """Write a result. If that fails, an earlier file at the path stays whole.
+    """Write a result. If that fails, the earlier files at the path stay whole.
 
     Parameters
     ----------
@@ -144,10 +146,30 @@ def _checked_dataset(result: object) -> xr.Dataset:
 
 
 def _write_tables(result: xr.Dataset, path: Path) -> None:
-    # The attributes go in last, so they never describe a table that failed to be written.
-    with replacing(attributes_path(path)) as draft:
-        draft.write_text(json.dumps(plain_attributes(result.attrs), indent=1), encoding="utf-8")
-        (_, main), *others = tidy_tables(result)
-        for name, table in others:
-            write_csv(table, path.with_suffix(f".{re.sub(r'[^A-Za-z0-9]', '_', str(name))}.csv"))
-        write_csv(main, path)
+    """The tables and their attributes are one set, which replaces the earlier set as a whole."""
+    (_, main), *others = tidy_tables(result)
+    further = {
+        path.with_suffix(f".{re.sub(r'[^A-Za-z0-9]', '_', str(name))}.csv"): table
+        for name, table in others
+    }
+    attributes = plain_attributes(result.attrs)
+    left_over = [each.name for each in _named_after(path) if each not in further]
+    with replacing_together([path, *further, attributes_path(path)]) as drafts:
+        for table, draft in zip([main, *further.values()], drafts[:-1], strict=True):
+            write_csv_draft(table, draft)
+        drafts[-1].write_text(json.dumps(attributes, indent=1), encoding="utf-8")
+    if left_over:
+        warnings.warn(
+            f"Not part of this result, and perhaps left from the one that {path} held before: "
+            f"{', '.join(left_over)}.",
+            ResultWarning,
+            stacklevel=3,
+        )
+
+
+def _named_after(path: Path) -> list[Path]:
+    """The tables that an earlier save to this path may have written beside it."""
+    if not attributes_path(path).exists():
+        return []
+    found = sorted(path.parent.glob(f"{glob.escape(path.stem)}.*.csv"))
+    return [each for each in found if not attributes_path(each).exists()]

@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 import re
 import secrets
+import shutil
 import stat
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -40,18 +41,67 @@ def output_path(path: PathLike, endings: tuple[str, ...]) -> Path:
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a draft's path, with the same ending. Only a finished draft replaces `path`."""
-    target = path.resolve()
-    draft = target.with_name(f".draft-{secrets.token_hex(6)}{path.suffix}")
-    try:
-        if target.is_file():
-            draft.touch(0o600)  # the file that it replaces may be private
+    with replacing_together([path]) as (draft,):
         yield draft
-        with draft.open("rb+") as written:
-            os.fsync(written.fileno())
-    except BaseException:
-        draft.unlink(missing_ok=True)
+
+
+@contextmanager
+def replacing_together(paths: Sequence[Path]) -> Iterator[list[Path]]:
+    """Yield a draft's path for each path. Either all the drafts replace theirs, or none does."""
+    targets = [path.resolve() for path in paths]
+    drafts = [
+        _hidden("draft", target, path.suffix) for path, target in zip(paths, targets, strict=True)
+    ]
+    try:
+        for draft, target in zip(drafts, targets, strict=True):
+            if target.is_file():
+                draft.touch(0o600)  # the file that it replaces may be private
+        yield drafts
+        for draft in drafts:
+            with draft.open("rb+") as written:
+                os.fsync(written.fileno())
+    except BaseException as error:
+        for draft in drafts:
+            draft.unlink(missing_ok=True)
+        if isinstance(error, OSError) and error.errno and not error.filename:
+            error.filename = str(paths[0])  # a full disk names no file
         raise
-    put_in_place(draft, target)
+    if len(paths) == 1:
+        put_in_place(drafts[0], targets[0])
+    else:
+        _put_all_in_place(drafts, targets)
+
+
+def _put_all_in_place(drafts: list[Path], targets: list[Path]) -> None:
+    """The earlier files are kept under second names until the last rename has worked."""
+    earlier = {each: _hidden("earlier", each, each.suffix) for each in targets if each.is_file()}
+    try:
+        for target, kept in earlier.items():
+            try:
+                kept.hardlink_to(target)
+            except (OSError, NotImplementedError):  # some file systems have no links
+                shutil.copy2(target, kept)
+        for draft, target in zip(drafts, targets, strict=True):
+            put_in_place(draft, target)
+    except BaseException:
+        for draft, target in zip(drafts, targets, strict=True):
+            if not draft.exists():  # it was put in place
+                target.replace(draft)
+                if target in earlier:
+                    earlier[target].replace(target)
+        _remove(earlier.values())
+        raise
+    _remove(earlier.values())
+
+
+def _hidden(kind: str, target: Path, ending: str) -> Path:
+    return target.with_name(f".{kind}-{secrets.token_hex(6)}{ending}")
+
+
+def _remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        with suppress(OSError):
+            path.unlink()
 
 
 def put_in_place(draft: Path, target: Path) -> None:
@@ -86,12 +136,16 @@ def copy_permissions(old: Path, new: Path) -> None:
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
+    with replacing(path) as draft:
+        write_csv_draft(table, draft)
+
+
+def write_csv_draft(table: pd.DataFrame, draft: Path) -> None:
     """Write the columns. Text that a spreadsheet would run as a formula gets an apostrophe."""
     safe = table.rename(columns=_as_text)
     for name in safe.select_dtypes(exclude=["number", "bool"]):
         safe[name] = safe[name].map(_as_text)
-    with replacing(path) as draft:
-        safe.to_csv(draft, index=False, lineterminator="\r\n")
+    safe.to_csv(draft, index=False, lineterminator="\r\n")
 
 
 def _as_text(cell: object) -> object:

@@ -1,5 +1,7 @@
 """As in `codiffusion ... | head`, where the reader leaves before the files are written."""
 
+import errno
+import io
 import os
 import subprocess
 import sys
@@ -52,6 +54,19 @@ def test_every_file_is_written(line, monkeypatch):
         patch.setattr(sys, "stderr", errors)
         app(line.split(), standalone_mode=False)
     assert unwritten(line) == []
+
+
+def test_windows_calls_a_closed_pipe_an_invalid_argument(monkeypatch):
+    class Closed(io.FileIO):
+        def write(self, data):
+            if os.path.samestat(os.fstat(self.fileno()), Path(os.devnull).stat()):
+                return len(data)
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    with io.TextIOWrapper(Closed("pipe", "w")) as out, monkeypatch.context() as patch:
+        patch.setattr(sys, "stdout", out)
+        app(LINES[2].split(), standalone_mode=False)
+    assert unwritten(LINES[2]) == []
 
 
 @pytest.mark.slow
