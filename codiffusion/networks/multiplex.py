@@ -195,8 +195,10 @@ class Multiplex:
         lines = [counted(self.size, "node")]
         for role, name, layer in zip("AB", self.names, self.layers, strict=True):
             title = role if name == role else f"{role} ({name})"
-            kind = "directed " * layer.directed + "weighted " * (layer.weights is not None)
-            lines.append(f"layer {title}: {counted(layer.edge_count, kind + 'edge')}")
+            kind = "edge" if layer.weights is None else "weighted edge"
+            if layer.directed:
+                kind = f"directed {kind}"
+            lines.append(f"layer {title}: {counted(layer.edge_count, kind)}")
         return "\n".join([*lines, *self.notes])
 
     def _repr_html_(self) -> str:

@@ -25,11 +25,11 @@ def label_problems(
 
 def _look_alikes(labels: Sequence[Hashable]) -> list[str]:
     texts = {label.strip(): label for label in labels if isinstance(label, str)}
-    twins = [
-        (label, texts[text])
-        for label in (labels if texts else ())
-        if not isinstance(label, str) and (text := str(label).removesuffix(".0")) in texts
-    ]
+    twins = []
+    for label in labels if texts else ():
+        text = str(label).removesuffix(".0")
+        if not isinstance(label, str) and text in texts:
+            twins.append((label, texts[text]))
     if not twins:
         return []
     return [
@@ -44,7 +44,8 @@ def _few_shared(labels: Sequence[Hashable], layers: Sequence[EdgeList], remedy: 
     for index, edges in enumerate(layers):
         linked[index, edges.sources] = linked[index, edges.targets] = True
         listed[index, slice(None) if edges.nodes is None else edges.nodes] = True
-    if 2 * (shared := int(listed.all(axis=0).sum())) < listed.sum(axis=1).min():
+    shared = int(listed.all(axis=0).sum())
+    if 2 * shared < listed.sum(axis=1).min():
         members, found = listed, f"{shared:,} of {counted(len(labels), 'node')}"
     elif linked.any(axis=1).all() and not linked.all(axis=0).any():
         members, found = linked, "no node that has an edge in both"

@@ -104,7 +104,7 @@ class AttributedGraph:
     def _spare(self, chosen: dict[str, str]) -> Table:
         """The ends and the attributes without a role, as a table of pairs."""
         names = [x for x in self._attributes() if x not in chosen.values() and key(x) != "id"]
-        columns = {name: cells for name in names if any(cells := self._column(name))}
+        columns = {name: self._column(name) for name in names if any(self._column(name))}
         rows = zip(self._ends[::2], self._ends[1::2], *columns.values(), strict=True)
         return replace(from_rows(enumerate(rows if columns else (), 1)), names=["", "", *columns])
 
@@ -120,7 +120,8 @@ class AttributedGraph:
             chosen.pop("layer", None)
             return asked
         marked = pair_table.marked_columns(spare, _ENDS)
-        marked = pair_table.without_attributes(spare, _ENDS, marked)
+        likely = pair_table.without_attributes(spare, _ENDS, marked)
+        marked = likely or pair_table.flags_of_layers(spare, _ENDS, marked)
         names = list(map(spare.name, marked))
         is_likely = any(map(spare.is_binary, marked)) or any(map(column_names.names_a_tie, names))
         if (is_likely or len(names) > 1) and not wanted:

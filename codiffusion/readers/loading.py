@@ -15,7 +15,13 @@ from codiffusion import limits
 from codiffusion.errors import InputError
 from codiffusion.readers import formats, node_lists, parsed_network
 from codiffusion.readers.columns import column_names, missing_codes, nominations
-from codiffusion.readers.formats import adjacency_list, adjacency_matrix, edge_list
+from codiffusion.readers.formats import (
+    adjacency_list,
+    adjacency_matrix,
+    edge_list,
+    long_rows,
+    marked_lists,
+)
 from codiffusion.readers.options import Options
 from codiffusion.readers.parsed_network import ParsedNetwork
 from codiffusion.readers.phrasing import listed, naming, note_alike, option
@@ -41,7 +47,8 @@ def read_network(
     with naming(where):
         if path:
             given, (path, data) = path, archive.open_file(path, node_lists.COMPANIONS)
-            notes += [f"{path.name} read from the archive"] * (path is not given)
+            if path is not given:
+                notes.append(f"{path.name} read from the archive")
             found = _read_file(path, data, options, notes)
         else:
             found = _read_frame(source, options, notes)
@@ -125,7 +132,15 @@ def _read_file(path: File, data: bytes, options: Options, notes: list[str]) -> P
     form = ".edges" if name.endswith(".edges") else None
     if format == "muxviz" or name.endswith("multiplex.edges") or node_lists.beside(path, "layers"):
         form = "muxviz"
-    return _read_table(delimited.read_table(text, options.delimiter, notes), options, form, notes)
+    may_be_lists = not (options.format or options.columns) and marked_lists.question(text, notes)
+    try:
+        table = delimited.read_table(text, options.delimiter, notes)
+        return _read_table(table, options, form, notes)
+    except InputError as error:
+        way_out = option("format", "adjlist")
+        if way_out in str(error) or not (may_be_lists or long_rows.has_hubs(text)):
+            raise
+        raise InputError(f"{error}\nIf {nominations.MEANING}, give {way_out}.") from None
 
 
 def _read_table(

@@ -209,7 +209,7 @@ def find_layer(network: ParsedNetwork, wanted: str) -> str:
         advice = f", or name one of {listed(network.unused)} as the layer in {option('columns')}"
         raise InputError(
             f"{network.where}: there is no layer {wanted!r}, only one unnamed layer. Leave out "
-            f"{option('layers')}{advice * bool(network.unused)}."
+            f"{option('layers')}{advice if network.unused else ''}."
         )
     shown = [f"{n!r}" if i in (n, "") else f"{n!r} (id {i})" for i, n in list(names.items())[:40]]
     known = ", ".join(shown) + (" and more" if len(names) > 40 else "")

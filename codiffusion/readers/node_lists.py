@@ -77,8 +77,10 @@ def _entries(table: Table, used: set[str], label: str | None, notes: list[str]) 
         rest = table.rows(slice(1, None))
         if rest.is_numeric(0) and not table.rows(slice(1)).is_numeric(0):
             names, table = table.row(0), rest
-        elif table.comments and len(words := re.findall(r"\w+", table.comments[-1])) <= table.width:
-            names = words if words and key(words[0]) in _IDS else []
+        elif table.comments:
+            words = re.findall(r"\w+", table.comments[-1])
+            if 0 < len(words) <= table.width and key(words[0]) in _IDS:
+                names = words
     table = replace(table, names=names)
     keys = [key(name) for name in names]
     heads = len([name for name in names if name])
@@ -153,7 +155,8 @@ def add_lists(found: ParsedNetwork, path: File | None, options: Options, notes: 
     nodes: File | None = None if options.node_list is None else decoding.expanded(options.node_list)
     if path and found.format in ("muxViz", "edge list", "table of pairs"):
         has_ids = UNLAYERED not in found.layers and found.format != "table of pairs"
-        if has_ids and (layers := beside(path, "layers")):
+        layers = beside(path, "layers") if has_ids else None
+        if layers:
             with naming(layers.name):
                 table = read_list(layers, options.encoding, notes)
                 found.layer_names = _entries(table, set(found.layers), None, notes)

@@ -89,7 +89,9 @@ def names_in(option: str, value: Names | None) -> list[str]:
         raise InputError("layers must be in order, A then B, so it cannot be a set.")
     if isinstance(given, str):
         return [item.strip() for item in given.split(",")]
-    items = given if isinstance(given, Iterable) else [given] * (given is not None)
+    if given is None:
+        return []
+    items = given if isinstance(given, Iterable) else [given]
     return [as_text(checks.plain(item)) for item in items]
 
 

@@ -115,7 +115,7 @@ def items_in(cell: str, known: Container[str], marks: str = ";|\n") -> list[str]
     """
     inner = re.fullmatch(r"(?:\[|c\(|\{)(.*)[])}]", cell, re.DOTALL)  # as Python and R print lists
     for pattern, is_enough in (
-        (f"[{marks}{',' * bool(inner)}]", None),
+        (f"[{marks},]" if inner else f"[{marks}]", None),
         (",", any),
         (r"\s+(?:and|&)\s+|[+/&]", all),
         (r"\s+", all),

@@ -255,7 +255,8 @@ def _numbers(table: Table, column: int, decimal: str | None, notes: list[str]) -
     signed = np.array(
         [cell.endswith(("%", "\uff05")) for cell in table.texts(table.codes[:, column])]
     )
-    if signed.any() and (doubtful := ~signed & (values > 1)).any():
+    doubtful = ~signed & (values > 1)
+    if signed.any() and doubtful.any():
         raise InputError(f"{table.place(doubtful.argmax())} lacks the % that other values have.")
     in_header = bool(table.names and re.search(r"(?i)%|percent|pct", table.names[column]))
     # A spreadsheet shows 45% under such a header, but holds 0.45.

@@ -93,7 +93,8 @@ def paired_ends(names: Sequence[str]) -> dict[Pair, str]:
         places = [place for place, letter in enumerate(one) if letter != other[place]]
         if not places and first < second and _NODE.match(one):
             pairs[first, second] = one
-        elif len(places) == 1 and (one[at := places[0]], other[at]) in _ENDINGS:
+        elif len(places) == 1 and (one[places[0]], other[places[0]]) in _ENDINGS:
+            at = places[0]
             series = [k for k in keys if re.fullmatch(rf"{one[:at]}\d+{one[at + 1 :]}", k)]
             if len(series) < 3 and (one[at].isdigit() or at in (0, len(one) - 1)):
                 pairs[first, second] = one[:at] + one[at + 1 :] or ("x" if one == "x" else "")
@@ -207,6 +208,7 @@ def attribute_roles(
     if "layer" not in settled and "target_layer" not in roles:
         sides = {c: word.replace("layer", "") for c, word in keys.items() if _LAYER.search(word)}
         rests = list(sides.values())
-        if len(sides) == 2 and (pairs := [*named_ends(rests), *paired_ends(rests)]):
+        pairs = [*named_ends(rests), *paired_ends(rests)] if len(sides) == 2 else []
+        if pairs:
             roles["layer"], roles["target_layer"] = (list(sides)[side] for side in pairs[0])
     return roles

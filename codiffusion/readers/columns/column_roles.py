@@ -21,7 +21,7 @@ def find_layout(table: Table, options: Options, form: str | None) -> Layout:
     is_settled = options.format == "edges" and len(layouts) == 1
     as_lists: dict[str, Settings] = {}
     if is_settled or given.keys() & {"source", "target"}:
-        cause = "the other end of the edges is not clear" * (len(layouts) != 1)
+        cause = "" if len(layouts) == 1 else "the other end of the edges is not clear"
     elif as_lists := nominations.readings(table, list(map(ends_of, layouts)), is_named, options):
         cause = "a row seems to name more than two nodes"
     elif not is_named and _lists_nodes(table, list(map(ends_of, layouts))):
@@ -34,7 +34,7 @@ def find_layout(table: Table, options: Options, form: str | None) -> Layout:
     elif not layouts:
         cause = "no two columns hold the labels of one set of nodes"
     else:
-        cause = "the columns can be read in more than one way" * (len(layouts) > 1)
+        cause = "" if len(layouts) == 1 else "the columns can be read in more than one way"
     if not cause:
         return layouts[0]
     cause += f". The table begins {listed(table.names or table.row(0))}"

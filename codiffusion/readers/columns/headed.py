@@ -25,7 +25,8 @@ def layouts_of(table: Table, given: Layout, options: Options) -> tuple[list[Layo
         return [{"source": c, "target": c} | layout for c in named or able or free], True
     pairs, is_named = _ends(table, names, free)
     layouts = [layout | {"source": source, "target": target} for source, target in pairs]
-    if not is_named and (value := found.get("weight")) is not None:
+    value = found.get("weight")
+    if not is_named and value is not None:
         # In a melted table, 'value' holds the other end.
         others = {role: column for role, column in layout.items() if role != "weight"}
         ends = [c for pair in pairs if not table.overlap(*pair) for c in pair]
@@ -110,7 +111,8 @@ def _weighed(
             is_beaten = table.overlap(*best) and (
                 pair[0] in best or edge_ends.are_words(table, best)
             )
-            weights[pair] += 0.25 * (ids[0] or best == pair or not is_beaten)
+            if ids[0] or best == pair or not is_beaten:
+                weights[pair] += 0.25
     return weights
 
 

@@ -30,7 +30,8 @@ def layouts_of(table: Table, form: str | None) -> list[Layout]:
     pairs = _ends(table, form)
     layouts = []
     for pair in pairs:
-        layouts.append(layout := _around_ends(table, pair))
+        layout = _around_ends(table, pair)
+        layouts.append(layout)
         if layout.get("weight") == 2 and _may_be_layers(table):
             layouts.append(layout | {"layer": 2, "weight": 3})
         elif layout.get("layer") == 0 and len(pairs) > 1 and table.is_numeric(0):  # or a time
@@ -130,12 +131,14 @@ def _prior(table: Table, pair: Pair) -> float:
     is_timed = table.width > 3 and table.holds_moments(3) and table.is_numeric(0)  # u v weight time
     if pair == (1, 2) and (are_words or not is_timed):
         one, other = (edge_ends.lengths(table, column) for column in pair)
-        return (1 if is_network else 0.01) * bool(shared or are_words or one == other)
+        if not (shared or are_words or one == other):
+            return 0
+        return 1 if is_network else 0.01
     if are_words:
         return float(is_network and shared > 0)
     between = len(table.distinct(range(pair[0] + 1, pair[1])))  # a relation has few values
     is_clear = shared > edge_ends.CLEAR_OVERLAP and len(table) >= _ENOUGH_ROWS
-    return 0.05 * (is_network and is_clear and 2 * between <= len(table.distinct(pair)))
+    return 0.05 if is_network and is_clear and 2 * between <= len(table.distinct(pair)) else 0
 
 
 def _custom(table: Table, form: str | None) -> float:

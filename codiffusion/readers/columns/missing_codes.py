@@ -136,7 +136,7 @@ def tie_values(
     if found := [word for word in words if word in codes]:
         notes.append(f"{listed(found)} read as no edge")
     values = {unmarked(word) for word in words if word not in codes and not is_missing(word)}
-    odd = _codes_among(values)
+    odd = _codes_among(values if cells.all() else values | {"0"})  # a gap is no edge either
     if odd and options.missing != ():
         text = f"among the ties, {listed(odd)} may be codes for no answer or for an impossible tie"
         notes.append(_caveat(text, [code for code in odd if code != "11"], options))
@@ -145,7 +145,8 @@ def tie_values(
     plain = ["0" if word in codes else text for word, text in zip(words, plain, strict=True)]
     marked = replace(table, words=plain, codes=cells.reshape(len(table), -1))
     numbers = marked.numbers(slice(None), options.decimal, strict).reshape(cells.shape)
-    if strict and (unknown := int((np.isnan(numbers) & (cells != 0)).sum())):
+    unknown = int((np.isnan(numbers) & (cells != 0)).sum())
+    if strict and unknown:
         notes.append(f"{counted(unknown, 'missing value')} read as no edge")
     return numbers
 
@@ -156,8 +157,12 @@ def _codes_among(values: set[str]) -> list[str]:
     scale = values.difference(odd)
     if scale == {"0", "1"}:
         return odd
-    is_short = {"0"} < scale <= set(map(str, range(11)))
-    return [x for x in odd if is_short and _SURVEY_CODE.fullmatch(x)]
+    if not {"0"} < scale <= set(map(str, range(11))):
+        return []
+    # Counts and ratings run on into 7 to 11, and codes leave a gap.
+    short = [int(x) for x in odd if x in _SHORT_CODES]
+    runs_on = bool(short) and min(short) <= max(map(int, scale)) + 2
+    return [x for x in odd if not (runs_on and x in _SHORT_CODES)]
 
 
 def which_means_no(cause: str, values: list[str], options: Options) -> str:

@@ -25,7 +25,8 @@ _WAVE = re.compile(r"(?i)(.*\d)([\W_]*(?:w|t|wave|time|round)[\W_]*\d+|[\W_]+(?:
 
 def stem(name: str) -> str:
     """A heading without its number: 'friend' for 'friend_2', and 'friend_w1' for 'friend2_w1'."""
-    head, wave = match.groups() if (match := _WAVE.fullmatch(name)) else (name, "")
+    match = _WAVE.fullmatch(name)
+    head, wave = match.groups() if match else (name, "")
     plain = re.sub(r"[\W_]*\d+(?=\D*$)", "", re.sub(_ORDINAL, "1", head))
     return (plain + wave).strip(" _.") or name
 
@@ -83,7 +84,8 @@ def list_among(table: Table, sources: int, targets: int) -> str:
     """A cell of `targets` that lists several nodes, if there is one."""
     only = np.setdiff1d(table.distinct(targets), table.distinct(sources), assume_unique=True)
     words = (table.words[code] for code in only[:SAMPLE].tolist())
-    if not (cells := [x for x in words if isinstance(x, str) and not x.isalnum()]):
+    cells = [x for x in words if isinstance(x, str) and not x.isalnum()]
+    if not cells:
         return ""
     labels = set(table.labels(sources))
     marks, known = separators(labels), labels | {x for x in table.texts(only) if x.isalnum()}
@@ -159,7 +161,7 @@ def respondent_columns(table: Table, taken: Sequence[int] = ()) -> list[int]:
         naming = [c for cs in naming_columns(table, column, taken).values() for c in cs]
         shared = np.intersect1d(table.distinct(naming), table.distinct(column))
         name = names[column]
-        preference = 2 if _names_an_index(name) else -column_names.names_an_id(name)
+        preference = 2 if _names_an_index(name) else -int(column_names.names_an_id(name))
         return not naming, preference, 2 * len(shared) < len(table)
 
     ranks = {column: rank(column) for column in able[:8]}

@@ -156,11 +156,29 @@ def marked_columns(table: Table, layout: Layout) -> list[int]:
 
 def without_attributes(table: Table, layout: Layout, columns: list[int]) -> list[int]:
     """Leave out the columns that describe the pair or its ends, and put likely ties first."""
-    twins = column_names.paired_ends(table.names) if table.names else pairwise(columns)
-    traits = {c for p in twins if edge_ends.describes(table, ends_of(layout), p) for c in p}
+    traits = _traits_of_ends(table, layout, columns)
     named = [c for c in columns if column_names.names_a_tie(table.heading(c))]
     plain = [c for c in columns if not column_names.names_an_attribute(table.heading(c))]
     return named + [column for column in plain if column not in (*named, *traits)]
+
+
+def _traits_of_ends(table: Table, layout: Layout, columns: list[int]) -> set[int]:
+    twins = column_names.paired_ends(table.names) if table.names else pairwise(columns)
+    return {c for p in twins if edge_ends.describes(table, ends_of(layout), p) for c in p}
+
+
+def flags_of_layers(table: Table, layout: Layout, marked: list[int]) -> list[int]:
+    """Columns of 0 and 1 that mark layers together, though each is headed like an attribute.
+
+    A lone `wave` describes a pair, but `wave_3` and `wave_4` say when it was tied.
+    """
+    traits = _traits_of_ends(table, layout, marked)
+    flags = [column for column in marked if table.is_binary(column) and column not in traits]
+    for columns in nominations.series(table.names or []).values():
+        if len(columns) > 1 and set(columns) <= set(flags):
+            return columns
+    is_tied = np.any([table.amounts(column) > 0 for column in flags], axis=0)
+    return flags if len(flags) > 1 and is_tied.all() else []
 
 
 def _check_outcome(
@@ -194,6 +212,9 @@ def _check_outcome(
         is_doubtful = bool(likely) and pairs.is_complete(5)
         values = [set(table.labels(column)) for column in likely]
         is_sure = is_doubtful and any(len(x) <= 2 and x != {"1", "-1"} for x in values)  # or signs
+        if not is_doubtful:
+            likely = flags_of_layers(table, layout, marked)
+            is_doubtful = bool(likely)
     if is_sure:
         raise InputError(_which_are_ties(table, layout, likely, options))
     if is_doubtful:

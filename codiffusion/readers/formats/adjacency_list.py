@@ -17,10 +17,11 @@ from codiffusion.readers.columns import (
     nominations,
 )
 from codiffusion.readers.columns.column_names import Layout, ends_of
+from codiffusion.readers.formats import long_rows, marked_lists
 from codiffusion.readers.options import Options
 from codiffusion.readers.parsed_network import UNDECLARED, UNLAYERED, ParsedNetwork
 from codiffusion.readers.phrasing import Caveat, choices, listed, option
-from codiffusion.readers.tables import delimited, headers
+from codiffusion.readers.tables import headers
 from codiffusion.readers.tables.cell_text import Table
 from codiffusion.readers.tables.decoding import key
 from codiffusion.readers.tables.numerals import is_missing, unmarked
@@ -29,23 +30,26 @@ _SPLIT = "cells that list several nodes were split"
 
 
 def read(text: str, options: Options, notes: list[str]) -> ParsedNetwork:
-    sample = [
-        re.sub(r'"[^"]*"', "x", line) for line in delimited.sample_lines(text.split("\n", 500))
-    ]
+    sample = marked_lists.sample_of(text)
     # Rows differ in length, so the delimiter is the mark that most often comes first.
-    marks = Counter(mark[0] for line in sample if (mark := re.search(r"[\t;,|]", line)))
+    marks = Counter(mark for line in sample for mark in re.findall(r"[\t;,|]", line)[:1])
     delimiter = marks.most_common(1)[0][0] if marks else " "
-    if all(re.match(r"[^\t;,|:]+(:|->)", line) for line in sample):  # Ann: Bo, Cy
-        text = re.sub(r"(?m)^([^\n:#]+?)(:|->)", rf"\1{delimiter}", text)
+    if marked_lists.marked_rows(sample):
+        text = marked_lists.without_marks(text, delimiter)
     elif any(re.match(r"\d+ +\d", line) for line in sample):  # 1 2,3
         text, delimiter = re.sub("[,;]", " ", text), " "
-    table = delimited.read_table(text, options.delimiter or delimiter, notes)
-    return read_lists(table, options, notes)
+    table, tails = long_rows.read_table(text, options.delimiter or delimiter, notes)
+    return read_lists(table, options, notes, tails)
 
 
-def read_lists(table: Table, options: Options, notes: list[str]) -> ParsedNetwork:
+def read_lists(
+    table: Table, options: Options, notes: list[str], tails: long_rows.Tails | None = None
+) -> ParsedNetwork:
+    """`tails` holds the further cells of rows that are too long for the table."""
     if table.names is None and options.header is not False:
         table = edge_header.header_of_lists(table, options, notes)
+    if tails and table.names:
+        long_rows.check_headings(table, tails)
     if not len(table):
         raise InputError("the table has no rows.")
     table = headers.without_summary(table, notes, lambda _: table.names is None)
@@ -82,7 +86,7 @@ def read_lists(table: Table, options: Options, notes: list[str]) -> ParsedNetwor
     notes.append(f"column {table.title(first)} read as the source, and {shown} as its targets")
     if unused:
         notes.append(f"columns not used: {listed(map(table.name, unused))}")
-    long, columns = _as_edges(table, layout, named, notes)
+    long, columns = _as_edges(table, layout, named, tails or {}, notes)
     roles = {role: column for column, role in enumerate([*layout, "target"])}
     # A questionnaire's row is filled up with codes.
     is_form = bool(names) and (len(named) > 1 or _SPLIT in notes)
@@ -90,7 +94,8 @@ def read_lists(table: Table, options: Options, notes: list[str]) -> ParsedNetwor
         long, ends_of(roles), options.codes, options, notes, bool(names), is_form
     )
     ids, ends = edge_rows.nodes_and_ends(long, roles)
-    if outside := len(ids) - 1 - int(ends[: len(table), 0].max()):
+    outside = len(ids) - 1 - int(ends[: len(table), 0].max())
+    if outside:
         notes.append(f"named, but without a row of their own: {listed(ids[-outside:], 3)}")
     ties = [(name, np.isin(columns, own), None) for name, own in series.items()]
     layers = edge_rows.layers_of(long, roles, ends, ties, UNDECLARED, options, notes)
@@ -228,7 +233,7 @@ def _check_respondents(table: Table, layout: Layout, unused: list[int], options:
 
 
 def _as_edges(
-    table: Table, layout: Layout, named: list[int], notes: list[str]
+    table: Table, layout: Layout, named: list[int], tails: long_rows.Tails, notes: list[str]
 ) -> tuple[Table, np.ndarray]:
     """A row for each respondent, then one for each name, with the column in which that stood."""
     respondents = [table.words[code] for code in table.distinct(layout["source"]).tolist()]
@@ -242,9 +247,16 @@ def _as_edges(
         names = _items(table.words[code], labels, marks)
         typed = [int(str(x)) if are_numbers and str(x).isdecimal() else x for x in names]
         items[code] = [code_of.setdefault(name, len(code_of)) for name in typed]
-    notes += [_SPLIT] * any(len(names) > 1 for names in items.values())
+    if any(len(names) > 1 for names in items.values()):
+        notes.append(_SPLIT)
     rows, places = np.nonzero(table.codes[:, named])
     cells = [items[code] for code in table.codes[:, named][rows, places].tolist()]
+    if tails and table.width - 1 in named:
+        # A tail follows the cell in the last column.
+        for at in np.flatnonzero(places == named.index(table.width - 1)).tolist():
+            tail = tails.get(table.lines[rows[at]], ())
+            names = [name for cell in tail for name in _items(cell, labels, marks)]
+            cells[at] = cells[at] + [code_of.setdefault(name, len(code_of)) for name in names]
     counts = np.array([len(cell) for cell in cells], int)
     rows = np.concatenate([np.arange(len(table)), rows.repeat(counts)])
     targets = np.array([0] * len(table) + [code for cell in cells for code in cell], np.int32)

@@ -71,7 +71,8 @@ def _edges(cells: Table, options: Options, notes: list[str]) -> EdgeList:
     diagonal = np.arange(len(cells))
     unfilled = [not is_number(cell) for cell in cells.texts(cells.codes[diagonal, diagonal])]
     cells.codes[diagonal[unfilled], diagonal[unfilled]] = 0  # often marked with a dash or an x
-    if cells.delimiter == " " and (short := (cells.codes[:-1, -1] == 0)).any():
+    short = cells.codes[:-1, -1] == 0
+    if cells.delimiter == " " and short.any():
         raise InputError(f"{cells.place(short.argmax())} is shorter than the matrix is wide.")
     values = missing_codes.tie_values(cells, slice(None), options.codes, options, notes)
     sources, targets = np.nonzero(np.nan_to_num(values))
@@ -101,7 +102,8 @@ def _labelled(table: Table, options: Options) -> _Matrices | None:
     if len(table) > _WIDEST_EDGE_LIST and set(inner.labels(range(inner.width))) <= {"0", "1"}:
         is_labelled = True  # whatever the corner, if the edge of the table holds ids
     distinct = len(set(above)) == len(above) or not any(map(is_number, above))
-    if is_labelled and distinct and (order := _matching_columns(side, above)):
+    order = _matching_columns(side, above) if is_labelled and distinct else None
+    if order:
         return side, {UNLAYERED: _part(inner, 0, order)}
     return None
 
@@ -146,7 +148,8 @@ def _roster(table: Table, options: Options, notes: list[str]) -> _Matrices | Non
     if not (is_square or table.width > len(table) > 4) or options.header is False:
         return None
     top = table.row(0)
-    table = headers.without_summary(table, skipped := list[str](), lambda _: False)
+    skipped: list[str] = []
+    table = headers.without_summary(table, skipped, lambda _: False)
     column_of = {key(name): column for column, name in enumerate(top)}
     if len(column_of) < len(top) or is_number(top[0]):
         return None
@@ -174,7 +177,9 @@ def _roster(table: Table, options: Options, notes: list[str]) -> _Matrices | Non
             notes.append(
                 f"column {top[side] or side + 1!r} read as the source, and headings as targets"
             )
-            notes += skipped + [f"columns not used: {listed(unused)}"] * bool(unused)
+            notes += skipped
+            if unused:
+                notes.append(f"columns not used: {listed(unused)}")
             is_named = len(layers) > 1 or options.layers
             return labels, layers if is_named else {UNLAYERED: layers.popitem()[1]}
     return None

@@ -111,7 +111,8 @@ def _check_ends(table: Table, pair: Pair, options: Options) -> None:
             f"{table.place(row)} has no {'target' if codes[row, 0] else 'source'}: "
             f"{listed(table.row(int(row)))}."
         )
-    if options.format != "edges" and (cell := nominations.list_among(table, *pair)):
+    cell = "" if options.format == "edges" else nominations.list_among(table, *pair)
+    if cell:
         ends = options.with_roles(source=table.name(pair[0]), target=table.name(pair[1]))
         readings = {
             "it names several nodes": {"format": "adjlist", **ends},
@@ -139,7 +140,8 @@ def _note_roles(
         is_news = role in layout and key(table.name(layout[role])) != role
         if is_news and (role != "weight" or options.weight or not table.names):
             notes.append(f"column {table.title(layout[role])} read as the {role}")
-    if (alone := table.codes[:, target] == 0).any():
+    alone = table.codes[:, target] == 0
+    if alone.any():
         names = listed(table.texts(table.codes[alone, source][:4]), 3)
         notes.append(
             f"{counted(int(alone.sum()), 'row')} without a target read as a node alone, "
@@ -168,7 +170,7 @@ def _konect_nodes(
     """Add the isolated nodes that the size line declares, and keep two sides apart."""
     sizes = _KONECT_SIZES.fullmatch(table.comments[1]) if len(table.comments) > 1 else None
     left, right = (int(sizes[2]), int(sizes[3])) if sizes else (0, 0)
-    limits.check_nodes(left + right * bipartite, "line 2")
+    limits.check_nodes(left + right if bipartite else left, "line 2")
     if sizes and int(sizes[1]) != len(table):
         notes.append(f"the file states {int(sizes[1]):,} rows, but has {len(table):,}")
     if bipartite:

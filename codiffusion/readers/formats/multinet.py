@@ -71,7 +71,8 @@ def _sections(text: str) -> dict[str, list[Row]]:
     lines = ["" if line.lstrip().startswith("--") else line for line in text.split("\n")]
     starts = {}
     for number, line in enumerate(lines, 1):
-        if "#" in line and (heading := SECTION.match(line)):
+        heading = SECTION.match(line) if "#" in line else None
+        if heading:
             starts[number] = key(heading[1])
             lines[number - 1] = heading[2] or ""
         elif re.fullmatch(r"#[A-Z ]+", line):

@@ -2,7 +2,6 @@
 
 import json
 import re
-from operator import itemgetter
 
 from codiffusion.errors import InputError
 from codiffusion.readers import attributed_graph
@@ -18,14 +17,9 @@ Item = dict[str, object]
 
 
 def read(text: str, options: Options, notes: list[str]) -> ParsedNetwork:
-    import networkx as nx
-
     try:
         data = json.loads(text)
         nodes, links = _by_id(data["nodes"], data["links" if "links" in data else "edges"])
-        # In a directed multigraph, no edge is turned round or merged with one of another layer.
-        whole = {"directed": True, "multigraph": True, "nodes": nodes, "edges": links}
-        graph = nx.node_link_graph(whole, edges="edges")
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise InputError(
             f"this JSON is not a node-link graph ({error!r:.100}). It needs a list of 'nodes', and "
@@ -35,8 +29,9 @@ def read(text: str, options: Options, notes: list[str]) -> ParsedNetwork:
     found = AttributedGraph(directed=directed if isinstance(directed, bool) else UNDECLARED)
     for node in nodes:
         found.node(str(node["id"]), _texts(node))
-    for source, target, _, values in sorted(graph.edges(keys=True, data=True), key=itemgetter(2)):
-        found.edge(source, target, None, _texts(values))
+    for link in links:
+        values = {name: value for name, value in link.items() if name not in _ENDS}
+        found.edge(str(link["source"]), str(link["target"]), None, _texts(values))
     return attributed_graph.gather([found], "node-link JSON", ("name", "label"), options, notes)
 
 
@@ -55,8 +50,7 @@ def _by_id(nodes: list[Item], links: list[Item]) -> tuple[list[Item], list[Item]
     if ends <= set(positions) and not ends <= set(ids):
         moved = dict(zip(positions, ids, strict=True))
     return [node | {"id": own} for node, own in zip(nodes, ids, strict=True)], [
-        link | {"key": number} | {end: moved.get(str(link[end]), str(link[end])) for end in _ENDS}
-        for number, link in enumerate(links)
+        link | {end: moved.get(str(link[end]), str(link[end])) for end in _ENDS} for link in links
     ]
 
 

@@ -45,7 +45,8 @@ def read(text: str, options: Options, notes: list[str]) -> ParsedNetwork:
         words = split_words(line)
         if not words or words[0].startswith(("%", "#", "/*")):
             continue
-        if words[0].startswith("*") and (heading := _HEADING.match(line)):
+        heading = _HEADING.match(line) if words[0].startswith("*") else None
+        if heading:
             section, rest = heading[1].lower(), heading[2].strip()
             if section == "network" or section in _OTHER_DATA:
                 title, in_network = rest.strip('"'), section == "network"

@@ -4,6 +4,7 @@ The language is described at http://www.analytictech.com/ucinet/help/hs5000.htm.
 """
 
 import re
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -21,10 +22,11 @@ from codiffusion.readers.tables.cell_text import from_rows
 START = re.compile(r"(?i)\A\s*dl[\s,]+(n[mrc]?[\s=,]+\d|format\b|(\w+ )?labels\b|title\b)")
 
 _WORD = re.compile(r'"([^"]*)"|([^\s,"]+)')
+_LABEL = re.compile(r'"([^"]*)"|([^\s,="]+)')
 _LABELS = re.compile(r"(?i)\b(?:(row|col|column|matrix|level)\s+)?labels\s*:")
 _EMBEDDED = re.compile(r"(?i)\b(?:(row|col|column)\s+)?(?:labels[\s=]+)?embedded\b:?")
 _SETTING = re.compile(
-    r"(?im)(?:^|(?<=[\s,]))(n[mrc]?|format|diagonal)"
+    r"(?im)(?:^|(?<=[\s,]))(n[mrc]?(?=[\s=]+[-\d])|format|diagonal)"
     r"(?:\s*=\s*|[ \t]+(?=\d|absent|present|\w+(?:matrix|half|list)))(\w+)"
 )
 _SHORT = {
@@ -37,6 +39,7 @@ _SHORT = {
     "nodelist": "nodelist1",
 }
 _MATRICES = ("fullmatrix", "upperhalf", "lowerhalf")
+_TWO_MODE = "this DL file holds a two-mode matrix, whose rows and columns differ."
 
 Row = tuple[int, list[str]]
 
@@ -46,21 +49,23 @@ def read(text: str, options: Options, notes: list[str]) -> ParsedNetwork:
     if not body:
         raise InputError("a DL file needs a line 'data:'.")
     lines = enumerate(body[0].split("\n"), head.count("\n") + 1)
-    rows = [(number, words) for number, line in lines if (words := _words(line))]
+    rows = [(number, _words(line)) for number, line in lines]
+    rows = [(number, words) for number, words in rows if words]
     embedded = {(side or "row col").lower() for side in _EMBEDDED.findall(head)}
     head = _EMBEDDED.sub(" ", head)
     settings = {name.lower(): value.lower() for name, value in _SETTING.findall(head)}
     _, *parts = _LABELS.split(_SETTING.sub(" ", head))
     labels = {
-        (k or "row").lower()[:3]: _words(x) for k, x in zip(parts[::2], parts[1::2], strict=True)
+        (kind or "row").lower()[:3]: text
+        for kind, text in zip(parts[::2], parts[1::2], strict=True)
     }
     layout = settings.get("format", "fullmatrix")
     layout = _SHORT.get(layout, layout)
     size = numerals.whole(settings.get("n", settings.get("nr", "")), "N")
-    names = labels.get("row") or labels.get("col") or []
-    is_square = settings.get("nc", str(size)) == str(size) and labels.get("col", names) == names
-    if not is_square or layout.endswith("2"):
-        raise InputError("this DL file holds a two-mode matrix, whose rows and columns differ.")
+    column_names = _labels(labels.get("col", ""), size)
+    names = _labels(labels.get("row", ""), size) or column_names
+    if settings.get("nc", str(size)) != str(size) or layout.endswith("2"):
+        raise InputError(_TWO_MODE)
     if layout not in (*_MATRICES, "edgelist1", "nodelist1"):
         raise InputError(
             f"the DL format {layout!r} is not read. Export a full matrix or an edge list."
@@ -69,7 +74,7 @@ def read(text: str, options: Options, notes: list[str]) -> ParsedNetwork:
     if names and len(set(names)) != size:
         raise InputError(f"N is {size:,}, but there are {len(set(names)):,} different labels.")
     count = numerals.whole(settings.get("nm", "1"), "NM")
-    nodes = _Nodes(size, names, " ".join(embedded))
+    nodes = _Nodes(size, names, column_names, " ".join(embedded))
     if layout in _MATRICES:
         has_diagonal = settings.get("diagonal") != "absent"
         found = _matrices(rows, nodes, count, layout, has_diagonal, options, notes)
@@ -78,7 +83,8 @@ def read(text: str, options: Options, notes: list[str]) -> ParsedNetwork:
     if len(found) != count:
         raise InputError(f"NM is {count:,}, but {len(found):,} lists follow, separated by '!'.")
     ids = [str(number) for number in range(1, count + 1)] if count > 1 else [UNLAYERED]
-    titles = dict(zip(ids, labels.get("mat") or labels.get("lev") or [], strict=False))
+    layer_names = _labels(labels.get("mat") or labels.get("lev", ""), count)
+    titles = dict(zip(ids, layer_names, strict=False))
     layers = dict(zip(ids, found, strict=True))
     return ParsedNetwork("UCINET DL", list(nodes.labels()), layers, layer_names=titles)
 
@@ -87,26 +93,45 @@ def _words(text: str) -> list[str]:
     return [quoted or bare for quoted, bare in _WORD.findall(text)]
 
 
+def _labels(text: str, count: int) -> list[str]:
+    """Equal signs separate labels too, unless there are enough labels without that."""
+    words = _words(text)
+    if len(words) == count and "=" not in words:
+        return words
+    return [quoted or bare for quoted, bare in _LABEL.findall(text)]
+
+
 class _Nodes:
     """The N nodes, which the data refer to by number, or by label where labels are embedded."""
 
-    def __init__(self, size: int, names: list[str], embedded: str) -> None:
-        self.size, self.names, self.embedded = size, names, embedded
+    def __init__(self, size: int, names: list[str], columns: list[str], embedded: str) -> None:
+        self.size, self.names, self.embedded = size, list(names), embedded
+        self.are_listed = bool(names)
         self._positions = {name.casefold(): position for position, name in enumerate(names)}
         self._exact = {name: position for position, name in enumerate(names)}
+        self.of_column: Sequence[int] = range(size)
+        if columns:  # they may come in another order than the rows
+            self.of_column = [self._find(name) for name in columns]
+            if sorted(self.of_column) != list(range(size)):
+                raise InputError(_TWO_MODE)
+
+    def _find(self, label: str) -> int:
+        """A new label is added. UCINET ignores the case of labels."""
+        if label in self._exact:
+            return self._exact[label]
+        position = self._positions.setdefault(label.casefold(), len(self.names))
+        if position == len(self.names):
+            self.names.append(label)
+        return position
 
     def position(self, word: str, line: int) -> int:
-        if not self.embedded:
-            position = numerals.whole(word, f"line {line}") - 1
-        elif (position := self._exact.get(word, -1)) < 0:  # UCINET ignores the case of labels
-            position = self._positions.setdefault(word.casefold(), len(self.names))
-            self.names += [word] * (position == len(self.names))
+        position = self._find(word) if self.embedded else numerals.whole(word, f"line {line}") - 1
         if not 0 <= position < self.size:
             raise InputError(f"line {line}: {word[:60]!r} is none of the {self.size:,} nodes.")
         return position
 
     def labels(self) -> list[str]:
-        unnamed = "unnamed " * bool(self.names)
+        unnamed = "unnamed " if self.names else ""
         return self.names + [f"{unnamed}{n}" for n in range(len(self.names) + 1, self.size + 1)]
 
 
@@ -130,16 +155,24 @@ def _matrices(
     """Line ends mean nothing in a matrix, so its cells are counted."""
     words = [(line, word or "0") for line, row in rows for word in row if word != "!"]
     size, above, beside = nodes.size, "col" in nodes.embedded, "row" in nodes.embedded
-    cells = (size * (size - 1)) // (1 if layout == "fullmatrix" else 2) + size * has_diagonal
-    if len(words) != (expected := count * (cells + size * (above + beside))) or not words:
+    cells = (size * (size - 1)) // (1 if layout == "fullmatrix" else 2)
+    expected = count * (cells + size * sum([has_diagonal, above, beside]))
+    if len(words) != expected or not words:
         raise InputError(f"the data have {len(words):,} entries instead of {expected:,}.")
     stream, found = iter(words), []
+
+    def next_node() -> int:
+        line, word = next(stream)
+        return nodes.position(word, line)
+
     for _ in range(count):
-        order = [nodes.position(*next(stream)[::-1]) for _ in range(size)] if above else range(size)
+        order = [next_node() for _ in range(size)] if above else nodes.of_column
+        sources = range(size) if nodes.are_listed else order
         ends, values = [], []
         for row in range(size):
-            source = nodes.position(*next(stream)[::-1]) if beside else order[row]
-            start, end = row * (layout == "upperhalf"), row + 1 if layout == "lowerhalf" else size
+            source = next_node() if beside else sources[row]
+            start = row if layout == "upperhalf" else 0
+            end = row + 1 if layout == "lowerhalf" else size
             for column in (c for c in range(start, end) if has_diagonal or c != row):
                 line, word = next(stream)
                 ends.append((source, order[column]))
@@ -164,7 +197,7 @@ def _lists(
             nodes.position(word, line) for word in (words[:2] if is_edge else words)
         )
         for target in targets:
-            parts[-1][0].append((source, target))
+            parts[-1][0].append((source, target if nodes.embedded else nodes.of_column[target]))
             parts[-1][1].append((line, [words[2] or "0"] if is_edge and len(words) > 2 else ["1"]))
     if rows and rows[-1][1] == ["!"]:
         parts.pop()

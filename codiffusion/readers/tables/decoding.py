@@ -25,16 +25,18 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Ordinary tables shrink to a tenth or so. A tiny file must not be able to claim gigabytes.
+_MOST_EXPANSION, _ALWAYS_UNPACKED = 100, 256 * 2**20
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,80}encoding\s*=\s*[\"']([\w.-]+)")
 _FOREIGN = {
     b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as .xlsx or CSV",
-    b"BZh91AY": "packed with bzip2. Unpack it first",
+    **{b"BZh%d1AY" % level: "packed with bzip2. Unpack it first" for level in range(1, 10)},
     b"\xfd7zXZ": "packed with xz. Unpack it first",
     b"$FL2": "an SPSS file. Export it as CSV or for Stata",
     b"RDX": "a file of R objects. Save the table with write.csv",
     b"X\n\0\0\0": "a file of R objects. Save the table with write.csv",
 }
-_DAMAGE = (
+DAMAGE = (
     OSError,
     ValueError,
     EOFError,
@@ -58,43 +60,62 @@ def expanded(path: PathLike) -> Path:
         return Path(path)
 
 
-def read_bytes(path: File) -> bytes:
-    """The file's content, unpacked if it is gzipped."""
+def read_bytes(path: File, stored: int | None = None) -> bytes:
+    """The file's content, unpacked if it is gzipped. `stored` is the size of its archive."""
     try:
         if path.is_dir():
             raise InputError("this is a folder. Give the name of a file.")
-        check_size(path.stat().st_size if isinstance(path, Path) else 0)
+        if isinstance(path, Path):
+            check_size(path.stat().st_size)
         with path.open("rb") as stream:
-            data = b"".join(_chunks(stream))
+            data = b"".join(_chunks(stream, stored))
     except FileNotFoundError:
         raise InputError("there is no such file.") from None
     except InputError:
         raise
-    except _DAMAGE as error:
+    except DAMAGE as error:
         raise InputError(f"the file cannot be read ({error}).") from None
-    return _unpacked(data) if data.startswith(b"\x1f\x8b") else data
+    return (
+        _unpacked(data, stored or stored_size(path) or len(data))
+        if data.startswith(b"\x1f\x8b")
+        else data
+    )
 
 
-def check_size(size: int) -> None:
+def stored_size(path: File) -> int:
+    """The bytes that the file takes on the disk or in its archive. A pipe has none."""
+    if isinstance(path, Path):
+        return path.stat().st_size
+    return path.root.getinfo(path.at).compress_size
+
+
+def check_size(size: int, stored: int | None = None) -> None:
+    """Refuse content of this size, if it is past the limit or out of proportion to its packing."""
     if size > limits.MAX_FILE_BYTES:
         raise InputError(
             f"unpacked, the file is larger than the limit of {limits.MAX_FILE_BYTES:,} bytes. "
             "Keep only the rows and columns that you need, or use Multiplex.from_sparse."
         )
+    if stored and size > max(_ALWAYS_UNPACKED, _MOST_EXPANSION * stored):
+        raise InputError(
+            f"these {stored:,} bytes unpack to more than {_ALWAYS_UNPACKED // 2**20} MiB, which is "
+            f"past the limit of {_MOST_EXPANSION} times their size. If the file is what you "
+            "expect, unpack it yourself, or save a workbook's sheet as CSV, and give that."
+        )
 
 
-def _chunks(stream: IO[bytes] | gzip.GzipFile) -> Iterator[bytes]:
+def _chunks(stream: IO[bytes] | gzip.GzipFile, stored: int | None) -> Iterator[bytes]:
     size = 0
     while chunk := stream.read(2**20):
         size += len(chunk)
-        check_size(size)
+        check_size(size, stored)
         yield chunk
 
 
-def _unpacked(data: bytes) -> bytes:
+def _unpacked(data: bytes, stored: int) -> bytes:
     try:
         # A first pass keeps nothing, so that a file past the limit takes no memory.
-        for _ in _chunks(gzip.GzipFile(fileobj=io.BytesIO(data))):
+        for _ in _chunks(gzip.GzipFile(fileobj=io.BytesIO(data)), stored):
             pass
         return gzip.GzipFile(fileobj=io.BytesIO(data)).read()
     except (OSError, EOFError, zlib.error) as error:
@@ -114,7 +135,8 @@ def decode(data: bytes, encoding: str | None, notes: list[str]) -> str:
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise InputError("the file is empty.")
-    return fenced[1] if (fenced := _FENCED.fullmatch(text)) else text
+    fenced = _FENCED.fullmatch(text)
+    return fenced[1] if fenced else text
 
 
 def _marked_encoding(data: bytes) -> str | None:
