@@ -4,7 +4,9 @@ References
 ----------
 Clopper and Pearson (1934), Biometrika 26, 404.
 Gaffke (2005), Mathematical Methods of Statistics 14, 451.
+Learned-Miller and Thomas (2019), arXiv:1905.06208.
 Newcombe (1998), Statistics in Medicine 17, 873.
+Vlassis and Thomas (2026), arXiv:2607.08415.
 """
 
 import math
@@ -43,7 +45,11 @@ def share_interval(values: np.ndarray, level: float = 0.95) -> Interval:
 
     Student's interval is too narrow when a rare branch is missing from the sample. So each end
     adds one run at the extreme on its side, and is a quantile of the mean under flat Dirichlet
-    weights. That quantile is computed exactly, with no random numbers.
+    weights. That quantile is computed without random numbers.
+
+    Its level is proved for values that are all 0 or 1. For others, Gaffke and Learned-Miller and
+    Thomas state it as a conjecture, and a preprint by Vlassis and Thomas gives a proof.
+    benchmarks/intervals.py measures how often it misses.
     """
     samples = values.reshape(-1, values.shape[-1]).astype(float)
     low, high = proportion_interval(samples.sum(axis=1), samples.shape[1], level)
