@@ -2,17 +2,38 @@
 # make PYTHON=python3.13 replaces an environment that another Python made.
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt --editable
+TESTS := --quiet --numprocesses auto --maxprocesses 4 --dist worksteal -m "not slow"
 
-.PHONY: figures test verify lint docs pictures notebooks test-notebooks test-install bench clean always
+.PHONY: figures test verify test-versions test-newest test-oldest lint docs pictures notebooks test-notebooks test-install bench clean always
 
 figures: .venv/has-core
 	$(BIN)/codiffusion figures
 
 test: .venv/has-dev
-	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal -m "not slow"
+	$(BIN)/pytest $(TESTS)
 
 verify: .venv/has-dev
 	$(BIN)/pytest --quiet --numprocesses auto --maxprocesses 4 --dist worksteal -m slow
+
+# The tests on the newest and on the oldest Python and dependencies that pyproject.toml allows.
+# uv takes that Python from this machine or fetches it. NEWEST and OLDEST may also be its path.
+NEWEST := 3.14
+OLDEST := 3.11
+test-versions: test-newest test-oldest
+
+test-newest: .venv/has-uv
+	$(call test-with,$(NEWEST),highest)
+
+test-oldest: .venv/has-uv
+	$(call test-with,$(OLDEST),lowest-direct)
+
+define test-with
+$(BIN)/uv venv --quiet --clear --python "$(1)" build/$@
+$(BIN)/uv pip install --quiet --python build/$@ --resolution $(2) --editable ".[cluster]"
+$(BIN)/uv pip install --quiet --python build/$@ hypothesis ipywidgets pytest pytest-xdist
+$(BIN)/uv pip list --quiet --python build/$@ | grep -E "^(numba|numpy|pandas|scipy|xarray) "
+PATH="$(CURDIR)/build/$@/bin:$$PATH" pytest $(TESTS)
+endef
 
 lint: .venv/has-dev
 	$(BIN)/ruff check .
@@ -64,6 +85,10 @@ IDENTIFY := -c 'import os, sys; print(os.path.realpath(sys.base_prefix), sys.ver
 .venv/has-dev: pyproject.toml constraints.txt .venv/pyvenv.cfg
 	$(INSTALL) ".[dev]"
 	touch $@ .venv/has-docs
+
+.venv/has-uv: constraints.txt .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt uv
+	touch $@
 
 .venv/has-%: pyproject.toml constraints.txt .venv/pyvenv.cfg
 	$(INSTALL) ".[$*]"
