@@ -142,7 +142,8 @@ class Fit:
         ----------
         ax : sequence of matplotlib.axes.Axes, optional
             One for the curves, on a network one for each contagion's hazard against exposure,
-            and one for each free parameter. By default a new figure.
+            one for each free parameter, and one each for covariates and period effects if the fit
+            has them. By default a new figure.
 
         Returns
         -------

@@ -14,6 +14,7 @@ WARM_UP = (10, 10, 10, 20, 20, 30, 50, 50, 100, 100)
 """The sweeps between two adaptations."""
 
 _ACCEPTANCE, _ACCEPTANCE_OF_EFFECTS = 0.35, 0.6
+_TAU_REPEATS = 8  # a step of a tau alone costs next to nothing
 
 
 def adapted_moves(
@@ -57,9 +58,11 @@ def adapted_moves(
     # Carrying the times is dear, and pays only where it allows longer steps than leaving them.
     pays = np.abs(carrying[:, taus].diagonal()) > np.abs(leaving[len(pulls) :, taus].diagonal())
     # The pulls settle sooner than the taus, so they get only as many steps as are cheap.
-    if cheapness() > 20:
-        return Moves(np.tile(leaving, (3, 1)), carrying[pays], 1, root, damping)
-    return Moves(leaving, carrying[pays], 1 if cheapness() > 10 else 3, root, damping)
+    repeats = 3 if cheapness() > 20 else 1
+    stride = 1 if cheapness() > 10 else 4
+    of_pulls, of_taus = np.split(leaving, [len(pulls)])
+    steps = np.vstack([np.tile(of_pulls, (repeats, 1)), np.tile(of_taus, (_TAU_REPEATS, 1))])
+    return Moves(steps, carrying[pays], stride, root, damping)
 
 
 def _directions(

@@ -33,6 +33,7 @@ from analysis.fitting.mcmc.person_steps import (
     log_likelihood,
     pull_on,
     set_point,
+    set_rates,
 )
 from analysis.fitting.parameters import FACTOR, NAMES, PRIOR_MEAN, PRIOR_SD, TAU, Space
 from codiffusion._numba.compiling import compiled, inlined, linked
@@ -56,7 +57,9 @@ class Moves(NamedTuple):
 
     plain: np.ndarray  # these leave the times of dormancy alone
     carrying: np.ndarray  # these carry the times along with the taus
-    stride: int  # a plain step that changes a pull is tried in one sweep out of so many
+    stride: (
+        int  # the effects, and a plain step that changes a pull, are tried in 1 of so many sweeps
+    )
     root: np.ndarray  # of the covariance of the effects, given all else
     damping: float  # the part of a whole Newton step that the effects take
 
@@ -87,7 +90,7 @@ def advance(
         _redraw_lifetimes(layout, chain, pulls, hazards, rng, stayed, stopped)
         count = classify(layout, chain)
         height = log_likelihood(layout, chain.classes[:count], pulls)
-        if len(point) > _MODEL:
+        if len(point) > _MODEL and (sweeps_done + sweep) % moves.stride == 0:
             accepts, height = _move_effects(target, chain, count, pulls, moves, height, rng)
             accepted[-1] += accepts
 
@@ -101,7 +104,10 @@ def advance(
             )
             if gain < IMPOSSIBLE / 2 or not is_due:
                 continue
-            set_point(pulls, target.space, target.terms, proposed)
+            if carries or changes_pulls:
+                set_point(pulls, target.space, target.terms, proposed)
+            else:
+                set_rates(pulls, target.space, proposed)
             lifetimes.fill_hazards(pulls.rates[0].dormancy, new_hazards)
             if carries:
                 _carry_lifetimes(layout, chain, hazards, new_hazards, rng, moved)

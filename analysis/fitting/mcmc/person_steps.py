@@ -72,10 +72,16 @@ class Pulls(NamedTuple):
 
 
 @linked_in_place
-def set_point(pulls: Pulls, space: Space, terms: Terms, point: np.ndarray) -> None:
+def set_rates(pulls: Pulls, space: Space, point: np.ndarray) -> None:
+    """Only the record of the rates, which is enough for the draws of dormancy."""
     _fill_values(space, point, pulls.values[2 : 2 + len(NAMES)])
     for index in range(len(pulls.sources)):
         pulls.numbers[index] = pulls.values[pulls.sources[index]]
+
+
+@linked_in_place
+def set_point(pulls: Pulls, space: Space, terms: Terms, point: np.ndarray) -> None:
+    set_rates(pulls, space, point)
     covariates = terms.by_kind.shape[1]
     for contagion in range(2):
         places = terms.places[contagion]

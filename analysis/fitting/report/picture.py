@@ -9,12 +9,14 @@ from typing import TYPE_CHECKING
 import matplotlib.pyplot as plt
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.axis import Axis
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator
 
-from analysis.fitting.datasets import clock_of
+from analysis.fitting import parameters
+from analysis.fitting.datasets import clock_of, effects_of
 from analysis.fitting.profile import CUT
 from analysis.intervals import proportion_interval
-from analysis.plots.style import COLOURS, INK, NAMES, despine, label
+from analysis.plots.style import COLOURS, INK, NAMES, despine, label, plain
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.readers.events import Calendar
@@ -22,38 +24,59 @@ from codiffusion.readers.events import Calendar
 if TYPE_CHECKING:
     import xarray as xr
 
-_PER_ROW = 4
+_RATIOS = parameters.NAMES[parameters.KS] + parameters.NAMES[parameters.FACTORS]
 
 
 def draw(found: xr.Dataset, ax: Sequence[Axes] | np.ndarray | None) -> np.ndarray:
-    on_network = found.attrs["kind"] == "fit"
-    top, below = 1 + on_network * found.sizes["contagion"], found.sizes["parameter"]
-    panels = _new_panels(top, below) if ax is None else np.ravel(np.array(ax, object))
-    if len(panels) != top + below:
-        raise InputError(f"ax must hold {top + below} Axes for this fit, not {len(panels)}.")
+    is_on_network = found.attrs["kind"] == "fit"
+    hazards = found["contagion"].values.tolist() if is_on_network else []
+    free, effects = found["parameter"].values.tolist(), []
+    if "covariates" in found:
+        effects.append(_covariates)
+    if found.attrs.get("period_effects"):
+        effects.append(_periods)
+    counts = 1 + len(hazards), len(free), len(effects)
+    if ax is None:
+        panels = _new_panels(*counts, found.sizes.get("covariate", 0))
+    else:
+        panels = np.ravel(np.array(ax, object))
+    if len(panels) != sum(counts):
+        raise InputError(f"ax must hold {sum(counts)} Axes for this fit, not {len(panels)}.")
     for panel in panels:
         checks.instance("Each of ax", panel, Axes)
         despine(panel)
-    if on_network:
-        _curves_over_runs(panels[0], found)
-        for panel, name in zip(panels[1:top], found["contagion"].values, strict=True):
-            _hazard(panel, found.sel(contagion=name))
+
+    waiting = iter(panels)
+    curves = next(waiting)
+    if is_on_network:
+        _curves_over_runs(curves, found)
     else:
-        _curves_over_equations(panels[0], found)
-    _time_axis(panels[0], clock_of(found))
-    for panel, name in zip(panels[top:], found["parameter"].values, strict=True):
-        _parameter(panel, found.sel(parameter=name))
+        _curves_over_equations(curves, found)
+    _time_axis(curves, clock_of(found))
+    curves.set(ylabel=label("adopted"), ylim=(0, None))
+    for name in hazards:
+        _hazard(next(waiting), found.sel(contagion=name))
+    for name in free:
+        _parameter(next(waiting), found.sel(parameter=name))
+    for draw_effects in effects:
+        draw_effects(next(waiting), found)
     return panels
 
 
-def _new_panels(top: int, below: int) -> np.ndarray:
-    across = _PER_ROW if below in (4, 7, 8) else _PER_ROW - 1
-    rows = math.ceil(below / across)
-    figure = plt.figure(figsize=(11, 3.6 + 2.2 * rows), layout="constrained")
-    grid = figure.add_gridspec(1 + rows, 1, height_ratios=[3.6, *[2.2] * rows])
-    strips = [grid[row].subgridspec(1, across if row else top) for row in range(1 + rows)]
-    cells = [strip[column] for strip in strips for column in range(strip.ncols)]
-    return np.array([figure.add_subplot(cell) for cell in cells[: top + below]], object)
+def _new_panels(top: int, free: int, effects: int, covariates: int) -> np.ndarray:
+    """A row for the data, rows of parameters, and a row for the effects."""
+    across = 4 if free in (4, 7, 8, 10, 11) else 3
+    rows = [(top, top, 3.6)]  # the panels, the places for them, and the height
+    rows += [(min(across, left), across, 2.2) for left in range(free, 0, -across)]
+    if effects:
+        rows.append((effects, 2, float(np.clip(0.22 * covariates, 3, 12))))
+    heights = [height for _, _, height in rows]
+    figure = plt.figure(figsize=(11, sum(heights)), layout="constrained")
+    grid, panels = figure.add_gridspec(len(rows), 1, height_ratios=heights), []
+    for row, (count, places, _) in enumerate(rows):
+        strip = grid[row].subgridspec(1, places)
+        panels += [figure.add_subplot(strip[column]) for column in range(count)]
+    return np.array(panels, object)
 
 
 def _curves_over_runs(ax: Axes, found: xr.Dataset) -> None:
@@ -61,7 +84,11 @@ def _curves_over_runs(ax: Axes, found: xr.Dataset) -> None:
         one = found.sel(curve=name)
         ax.plot(one["simulated"].T, color=COLOURS[name], alpha=0.08, linewidth=1)
         _observed(ax, one["observed"].values, name)
-    ax.set_title(f"Observed, over {found.sizes['replicate']} runs of the fitted model", fontsize=10)
+    title = f"Observed, over {found.sizes['replicate']} runs of the fitted model"
+    shown = found.attrs.get("cascades_shown", found.sizes["run"])
+    if shown < found.sizes["run"]:
+        title += f"\n(in {shown:,} of {found.sizes['run']:,} cascades)"
+    ax.set_title(title, fontsize=10)
 
 
 def _curves_over_equations(ax: Axes, found: xr.Dataset) -> None:
@@ -90,7 +117,7 @@ def _observed(ax: Axes, shares: np.ndarray, name: str) -> None:
 def _time_axis(ax: Axes, clock: Calendar) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(3 if clock.unit in ("day", "week") else 5, integer=True))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda step, _: clock.of_step(step)))
-    ax.set(xlabel="time", ylabel=label("adopted"), ylim=(0, None))
+    ax.set_xlabel("time")
     ax.legend(frameon=False)
 
 
@@ -127,7 +154,9 @@ def _parameter(ax: Axes, one: xr.Dataset) -> None:
         values, drops = one[["profile_value", "profile_drop"]].dropna("point").to_dataarray().values
         left = max(low - 0.3 * min(high - low, low), values[0])
         right = min(high + 0.3 * (high - low), values[-1])
-    if is_log := name.startswith("k_") and right > 50 * left:
+    is_ratio = name in _RATIOS
+    is_log = is_ratio and right > 50 * left
+    if is_log:
         # The tail of an open K runs over many powers of ten, and would hide the rest.
         middle = np.clip(one.attrs[name], left, right)
         left, right = max(left, middle / 1e6), min(right, middle * 1e6)
@@ -141,7 +170,7 @@ def _parameter(ax: Axes, one: xr.Dataset) -> None:
         # The signed root of a profile is nearly straight, so a few points give a true curve.
         roots = np.sqrt(drops.clip(0)) * np.sign(values - one.attrs[name])
         fine = (np.geomspace if is_log else np.linspace)(left, right, 200)
-        scale = np.log if name.startswith("k_") else np.sqrt
+        scale = np.log if is_ratio else np.sqrt
         ax.plot(fine, -(np.interp(scale(fine), scale(values), roots) ** 2), color=INK)
         ax.axhline(-CUT, color=INK, linestyle=":", linewidth=1)
         ax.set(ylim=(-1.7 * CUT, 0.15 * CUT), ylabel="profile log-likelihood")
@@ -155,3 +184,45 @@ def _parameter(ax: Axes, one: xr.Dataset) -> None:
     title = f"= {float(one['estimate']):.3g}" if one["identified"] else "is not identified"
     ax.set_title(f"{label(name)} {title}", fontsize=10)
     ax.set_xlabel(label(name))
+
+
+def _covariates(ax: Axes, found: xr.Dataset) -> None:
+    effects, terms = effects_of(found), found["covariate"].values.tolist()
+    for shift, name in zip((-0.15, 0.15), found["contagion"].values, strict=False):
+        ratios = effects[effects["kind"] == "covariate"].loc[name]
+        ratios = ratios.where(ratios["estimate"] > 0)
+        places = np.arange(len(terms)) + shift
+        ax.hlines(places, ratios["low"], ratios["high"], color=COLOURS[name])
+        ax.plot(ratios["estimate"], places, "o", color=COLOURS[name], ms=4, label=name)
+    ax.axvline(1, color=INK, linestyle=":", linewidth=1)
+    ax.set_yticks(range(len(terms)), [plain(term) for term in terms], fontsize=8)
+    ax.set(xscale="log", xlabel="odds ratio, with its 95% interval", ylim=(len(terms) - 0.5, -0.5))
+    _plain_ticks(ax.xaxis)
+    ax.set_title("Covariates", fontsize=10)
+    ax.legend(frameon=False)
+
+
+def _periods(ax: Axes, found: xr.Dataset) -> None:
+    effects = effects_of(found)
+    for name in found["contagion"].values:
+        ratios = effects[effects["kind"] == "period"].loc[name]
+        ratios = ratios.where(ratios["estimate"] > 0)
+        steps = found.attrs["steps"] + 1 - np.arange(len(ratios), 0, -1)
+        ax.fill_between(steps, ratios["low"], ratios["high"], color=COLOURS[name], alpha=0.2, lw=0)
+        ax.plot(steps, ratios["estimate"], "o-", color=COLOURS[name], ms=3, label=name)
+    ax.axhline(1, color=INK, linestyle=":", linewidth=1)
+    ax.set(yscale="log", ylabel="odds ratio, with its 95% interval")
+    _plain_ticks(ax.yaxis)
+    _time_axis(ax, clock_of(found))
+    ax.set_title("Periods, against the first", fontsize=10)
+
+
+def _plain_ticks(axis: Axis) -> None:
+    """Label a logarithmic axis with ordinary numbers."""
+    low, high = sorted(axis.get_view_interval())
+    if high < 5 * low:
+        axis.set_major_locator(MaxNLocator(5))
+    else:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_major_formatter("{x:g}")
+    axis.set_minor_locator(NullLocator())
