@@ -101,6 +101,8 @@ def _starts(problem: Problem) -> list[np.ndarray]:
 def _maximised(problem: Problem) -> Estimate:
     cascades, likelihood, _, space = problem
     maximum, profiles = profile_intervals(search_of(likelihood), space, _starts(problem))
+    refined = search_of(likelihood, tolerance=1e-11)(space, maximum.point)
+    maximum = max(maximum, refined, key=lambda found: found.height)
     plausible = [point for each in profiles for point in each.plausible]
     return Estimate(
         maximum.point,
@@ -159,7 +161,7 @@ def _sampled(problem: Problem, effort: Effort, seed: int) -> Estimate:
 def _start_of_chains(problem: Problem) -> np.ndarray:
     """The maximum without dormancy, but not where that lies far out in a tail of the priors."""
     starts, never_dormant = _starts(problem), holding(problem.space, TAUS, 0.0)
-    start = best_of(search_of(problem.likelihood, 1e-4), never_dormant, starts).point
+    start = best_of(search_of(problem.likelihood), never_dormant, starts).point
     distances = np.abs(start - starts[0])
     if distances[[*EXPONENTS]].max() > _FURTHEST_START or distances[KS].max() > _FURTHEST_START:
         return starts[0]

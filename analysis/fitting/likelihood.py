@@ -146,7 +146,7 @@ class Likelihood:
         """The pull in each case, and the (coordinate, case) slopes of its logarithm."""
         parts = []
         for contagion, (states, densities) in enumerate(self._cases):
-            factors = rates.factors[:, contagion].reshape(len(State), -1)[states.astype(int)].T
+            factors = rates.factors[states.astype(int), contagion, :, 0].T
             with np.errstate(over="ignore"):
                 pulls = kernel.pull(rates.kernels[contagion], densities)
             parts.append(factors * np.minimum(pulls, _LARGEST))
@@ -181,6 +181,12 @@ class Likelihood:
     def _effects_information(self) -> np.ndarray:
         _, counts, terms = self._adoptions
         return (terms.T @ (terms * counts[:, None])).toarray()
+
+    @cached_property
+    def crude_rates(self) -> np.ndarray:
+        """For A and B, the adoptions for each step at risk."""
+        at_risk = self.open[:, : len(self.counts)] @ self.counts
+        return (self.took @ self.counts[: self.took.shape[1]]).clip(1) / at_risk.clip(1)
 
     def unexposed(self) -> np.ndarray:
         """For A and B, the adoptions that no active neighbour can explain."""

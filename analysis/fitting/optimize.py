@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 
 from analysis.fitting.likelihood import Likelihood
-from analysis.fitting.parameters import NAMES, RATES, Space, free_coordinates, held_space
+from analysis.fitting.parameters import KS, NAMES, RATES, Space, free_coordinates, held_space
 from codiffusion.model.parameters import Model
 
 _HESSIAN_STEP = 1e-3  # in standard errors
@@ -82,11 +82,13 @@ class Whitened:
         )
 
 
-def search_of(likelihood: Likelihood, tolerance: float = 1e-9) -> Search:
+def search_of(likelihood: Likelihood, tolerance: float = 1e-5) -> Search:
     """It stops when a step gains less than `tolerance` in the log-likelihood."""
 
     def search(space: Space, start: np.ndarray) -> Maximum:
         origin = interior(start, space=space)
+        # Nor has the logarithm of a pull a slope, where that pull is next to nothing.
+        origin[KS] = origin[KS].clip(np.log(0.05 * likelihood.crude_rates))
         if not len(free_coordinates(space, origin)):
             return Maximum(likelihood(space, origin)[0], origin)
         frame, best = Whitened(likelihood, space, origin), Maximum(-np.inf, origin)

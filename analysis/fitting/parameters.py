@@ -11,12 +11,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import replace
+from functools import cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
 from codiffusion import checks
 from codiffusion.errors import InputError
+from codiffusion.model.kernel import Kernel
 from codiffusion.model.parameters import PARAMETERS, Model
 from codiffusion.model.rates import Rates, rates_of
 from codiffusion.model.states import CONTAGIONS
@@ -109,7 +111,19 @@ def values_at(space: Space, point: np.ndarray) -> np.ndarray:
 
 
 def rates_at(space: Space, point: np.ndarray, adoption: str) -> Rates:
-    return rates_of(dict(zip(NAMES, values_at(space, point), strict=True), adoption=adoption))
+    """As `rates_of` would give them, but sooner, as a search asks for them at every step."""
+    numbers = np.zeros((2 + len(NAMES), *point.shape[1:]))
+    numbers[1] = 1
+    fill_values(space, point, numbers[2:])
+    kernel_a, kernel_b, factors, dormancy = (numbers[each] for each in _sources(adoption))
+    return Rates(Kernel(*kernel_a), Kernel(*kernel_b), factors, dormancy)
+
+
+@cache
+def _sources(adoption: str) -> list[np.ndarray]:
+    """For each field of `Rates`, where its numbers are in the vector ``[0, 1, *values]``."""
+    places = {name: 2 + index for index, name in enumerate(NAMES)}
+    return [np.array(field, int) for field in rates_of({**places, "adoption": adoption})]
 
 
 def model_at(model: Model, space: Space, point: np.ndarray) -> Model:

@@ -59,9 +59,12 @@ def profile_intervals(
     cut_of = dict(zip(free, np.broadcast_to(cuts, len(free)).tolist(), strict=True))
     maximum, profilers = _profiled(search, space, starts, cut_of)
     ends = {each.index: each.ends(maximum) for each in profilers}
-    in_doubt = {each.index: each.cut for each in profilers if each.leans_on_limit(maximum)}
+    wider = maximum
+    if touches_limit(space, maximum.point):
+        wider = search(widened(space), maximum.point)
+    in_doubt = {each.index: each.cut for each in profilers if each.leans_on_limit(maximum, wider)}
     if in_doubt:
-        wider, again = _profiled(search, widened(space), [maximum.point, *starts], in_doubt)
+        wider, again = _profiled(search, widened(space), [wider.point, *starts], in_doubt)
         for each in again:
             ends[each.index] = without_limit(ends[each.index], each.ends(wider))
     return maximum, [each.profile(maximum, ends[each.index]) for each in profilers]
@@ -183,7 +186,7 @@ class _Profiler:
                 self.height_at(ahead, start)
                 continue
             share = (1 - root(inside)) / (root(outside) - root(inside))
-            if abs(outside - inside) > max(0.2 * abs(outside - centre), 1e-9):
+            if abs(outside - inside) > np.clip(0.2 * abs(outside - centre), 1e-9, 0.25):
                 self.height_at(inside + np.clip(share, 0.15, 0.85) * (outside - inside), start)
             # A search that stops short would narrow the interval, so the end is made sure of.
             elif self.is_parabola(maximum, outside) or (
@@ -203,14 +206,19 @@ class _Profiler:
         is_near = abs(end - centre) < 0.7 and not touches_limit(self.space, maximum.point)
         return is_near and len(curvatures) > 2 and max(curvatures) < 1.3 * min(curvatures)
 
-    def leans_on_limit(self, maximum: Maximum) -> bool:
-        """Whether the interval has an end, and another parameter is at a limit somewhere in it."""
-        low, high = self.ends(maximum)
-        return bool(np.isfinite([low, high]).any()) and any(
-            touches_limit(self.held_at(place), found.point)
-            for place, found in self.found.items()
-            if found.height > maximum.height - 1.5 * self.cut
-        )
+    def leans_on_limit(self, maximum: Maximum, wider: Maximum) -> bool:
+        """Whether the profile changes at an end, when the other parameters have wider limits."""
+        inside = [x for x in self.found if self.found[x].height >= maximum.height - self.cut]
+        ends = self.ends(maximum)
+        if ends[1] == np.inf:  # it is not identified in any case
+            return False
+        for end, place in zip(ends, (min(inside), max(inside)), strict=True):
+            found, held = self.found[place], self.held_at(place)
+            if np.isfinite(end) and (wider is not maximum or touches_limit(held, found.point)):
+                gain = self.search(widened(held), found.point).height - found.height
+                if abs(gain - (wider.height - maximum.height)) > 0.05 * self.cut:
+                    return True
+        return False
 
     def met(self) -> list[Maximum]:
         """The points that were found, in the coordinates of the whole space."""

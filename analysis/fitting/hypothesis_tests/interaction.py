@@ -37,7 +37,6 @@ RIVALS = ("none", "shared propensity")
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(13)
 _FIRST_SD = 0.7  # a search cannot leave 0, where the likelihood has no slope
-_TOLERANCE = 1e-6  # of a log-likelihood
 _MOST_PERSON_STEPS = 2_000_000  # for the test with a factor for each period
 
 
@@ -145,7 +144,7 @@ def _null_space(space: Space) -> Space:
 
 
 def _fits(likelihood: Likelihood, null: Space, start: np.ndarray) -> _Fits:
-    search, full = search_of(likelihood, _TOLERANCE), freeing(null, FACTORS)
+    search, full = search_of(likelihood), freeing(null, FACTORS)
     has_propensity = isinstance(likelihood, SharedPropensity)
 
     def start_from(found: Maximum) -> np.ndarray:
