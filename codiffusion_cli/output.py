@@ -112,15 +112,19 @@ def write_result(result: xr.Dataset, path: Path | None) -> None:
 
 
 def write_picture(draw: Callable[[], Axes | np.ndarray], path: Path | None) -> None:
+    if path is not None:
+        save_picture(draw, path)
+        say(f"\nWrote {path}")
+
+
+def save_picture(draw: Callable[[], Axes | np.ndarray], path: Path) -> None:
     """`draw` returns one Axes or an array of them."""
     import numpy as np
 
     from codiffusion.results.writing import replacing
 
-    if path is not None:
-        with replacing(path.expanduser()) as draft:
-            np.asarray(draw()).flat[0].figure.savefig(draft, dpi=150)
-        say(f"\nWrote {path}")
+    with replacing(path.expanduser()) as draft:
+        np.asarray(draw()).flat[0].figure.savefig(draft, dpi=150)
 
 
 def _two_lines(header: str) -> str:

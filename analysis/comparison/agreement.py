@@ -2,7 +2,8 @@
 
 "Agrees" is a test of equivalence: two one-sided t tests at every time, all of which must pass, so
 that the level of one test is the level of the whole. "Differs" needs one time at which the gap
-exceeds the tolerance, and so a much stricter level at each.
+exceeds the tolerance, and so a much stricter level at each. If the runs are looked at several
+times, each look gets an equal share of both chances of error (Bonferroni's bound).
 
 References
 ----------
@@ -11,36 +12,45 @@ Berger and Hsu (1996), Statistical Science 11, 283.
 """
 
 import math
+from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
 import numpy as np
 
+from analysis.comparison.moments import Moments, RunMoments, bounds, pooled
 from analysis.curves.definitions import measure
-from analysis.intervals import mean_and_sd, proportion_interval
+from analysis.intervals import proportion_interval
 from codiffusion.takeoff import ceiling_window
 
 TOLERANCE = 0.02
 """The gap, as a share of the population, up to which a theory agrees."""
 
-Agreement = Literal["agrees", "differs", "unclear"]
+Agreement = Literal["agrees", "agrees so far", "differs", "unclear"]
 
-_AGREES, _DIFFERS = 0.95, 0.9987  # one-sided levels; the second is three standard errors
+_FALSE_AGREEMENT = 0.05  # one-sided chances of error
+_FALSE_DIFFERENCE = 0.0013  # at one time: three standard errors
 _FEWEST_RUNS = 10  # fewer say too little of their own spread to show agreement
 _LATE_SHARE, _ROUNDING = 0.05, 1e-9  # how much of a finished rise may fall in the last fifth
 _MOST_UNKNOWN = TOLERANCE / 4  # how much of a mean may rest on curves that have ended
 
 
-class Judgement(NamedTuple):
-    """A theory against the runs, for one curve."""
+class Design(NamedTuple):
+    """What the tests must allow for. It is fixed before the first of them."""
 
-    agreement: Agreement
-    max_error: float
-    error_bound: float  # what the largest gap is shown to be under
-    rms_error: float
-    sampling_error: float
-    last_time: int  # the last that was judged
-    whole_rise: bool  # whether both means are known until they have settled
-    runs_needed: float  # NaN, unless more runs are all that is missing
+    rare_branch: bool = True  # a few runs could take another course, and a sample could miss them
+    looks: int | None = None  # how often growing runs may be judged; None for a fixed number
+
+    @property
+    def is_sequential(self) -> bool:
+        return self.looks is not None
+
+    @property
+    def false_agreement(self) -> float:
+        return _FALSE_AGREEMENT / (self.looks or 1)
+
+    @property
+    def false_difference(self) -> float:
+        return _FALSE_DIFFERENCE / (self.looks or 1)
 
 
 class Noise(NamedTuple):
@@ -53,93 +63,153 @@ class Noise(NamedTuple):
 EXACT = Noise()
 
 
-class _Gap(NamedTuple):
-    """The mean of some differences at each time, its standard error, and how many there are."""
+class Judgement(NamedTuple):
+    """A theory against the runs, for one curve."""
 
-    mean: np.ndarray
-    error: np.ndarray
-    runs: np.ndarray
-    noise: Noise
-
-    @classmethod
-    def of(cls, differences: np.ndarray, noise: Noise) -> "_Gap":
-        mean, sd = mean_and_sd(differences.T)
-        runs = (~np.isnan(differences)).sum(axis=0)
-        return cls(mean, sd / np.sqrt(np.maximum(runs, 1)), runs, noise)
-
-    def margin(self, level: float) -> np.ndarray:
-        from scipy.special import stdtrit
-
-        of_runs = stdtrit(np.maximum(self.runs - 1, 1), level) * self.error
-        return np.hypot(of_runs, stdtrit(max(self.noise.draws - 1, 1), level) * self.noise.error)
-
-
-def mean_curve(curves: np.ndarray) -> np.ndarray:
-    """The mean of (run, time) curves, and NaN from where too many have ended to know it."""
-    low, high = (bound.mean(axis=0) for bound in _bounds(curves))
-    return np.where(np.logical_and.accumulate(high - low <= _MOST_UNKNOWN), low, np.nan)
+    agreement: Agreement
+    max_error: float = math.nan
+    error_bound: float = math.nan  # what the largest gap is shown to be under
+    rms_error: float = math.nan
+    sampling_error: float = math.nan
+    last_time: int = 0  # the last that was judged
+    whole_rise: bool = False  # whether both means are known until they have settled
+    runs_needed: float = math.nan  # NaN, unless more runs are all that is missing
+    theory_noise: float = 0.0  # the share of the squared margin that is due to the theory's draws
 
 
 def judged(
-    runs: np.ndarray, predicted: np.ndarray, noise: Noise = EXACT, *, rare_branch: bool = True
+    runs: Sequence[RunMoments],
+    predicted: np.ndarray,
+    design: Design,
+    noise: Noise = EXACT,
+    is_shifted: bool = False,
 ) -> Judgement:
-    """Judge (run, time) curves against the theory's curve for each run.
+    """Judge groups of runs against the theory's (group, time) curves.
 
-    NaN marks the times past the end of a curve that was still rising. `rare_branch` says whether
-    a few runs could take quite another course, which a sample of runs may not show at all.
+    NaN marks the times past the end of a curve that was still rising.
     """
-    count = len(runs)
-    means = np.array([mean_curve(runs), mean_curve(predicted)])
-    known = ~np.isnan(means).any(axis=0)
-    whole_rise = all(_has_risen(mean[known]) for mean in means)
 
-    # A branch as common as this is missing from one sample in twenty. It could lie at 0 or at 1.
-    unseen = (1 - (1 - _AGREES) ** (1 / count)) * rare_branch
-    (runs_low, runs_high), (theory_low, theory_high) = _bounds(runs), _bounds(predicted)
-    rise, fall = unseen * (1 - runs_low.mean(axis=0)), unseen * runs_high.mean(axis=0)
+    def gap(side: str, curves: np.ndarray) -> Moments:
+        pairs = zip(runs, curves, strict=True)
+        return pooled(getattr(group, side).minus(curve) for group, curve in pairs)
+
+    everyone = pooled(runs)
+    count = everyone.runs
+    weights = np.array([group.runs for group in runs]) / count
+    means = np.array([mean_of_runs(everyone), mean_curve(predicted, weights)])
+    is_known = ~np.isnan(means).any(axis=0)
+    whole_rise = all(_has_risen(mean[is_known]) for mean in means)
+
+    # A branch as common as this could be missing from the sample. It could lie at 0 or at 1.
+    unseen = 1 - design.false_agreement ** (1 / count) if design.rare_branch else 0.0
+    rise, fall = unseen * (1 - everyone.low.mean), unseen * everyone.high.mean
 
     # A difference may show in the runs that last longer, as long as they are at least half.
-    seen = _Gap.of(predicted - runs, noise)
-    shown = seen.runs >= max(count / 2, 2)
-    margin = np.maximum(seen.margin(_DIFFERS), np.where(seen.mean > 0, rise, fall))
-    differs = (np.abs(seen.mean) - margin > TOLERANCE)[shown].any()
+    seen = gap("seen", predicted)
+    is_shown = seen.count >= max(count / 2, 2)
+    margin = _margin(seen, noise, design.false_difference)
+    hidden = np.where(seen.mean < 0, rise, fall)
+    margin = margin + hidden if design.is_sequential else np.maximum(margin, hidden)
+    differs = (np.abs(seen.mean) - margin > TOLERANCE)[is_shown].any()
 
-    # For agreement a curve that has ended counts at its worst, so that no NaN can help.
-    above, below = _Gap.of(theory_high - runs_low, noise), _Gap.of(runs_high - theory_low, noise)
-    bounds = np.maximum(above.mean + above.margin(_AGREES), below.mean + below.margin(_AGREES))
-    with_unseen = np.maximum(above.mean + fall, below.mean + rise)
-    bound, agrees = math.nan, False
-    if whole_rise and count >= _FEWEST_RUNS:
-        bound, hidden = bounds[known].max(), with_unseen[known].max()
-        agrees = bound <= TOLERANCE and hidden <= 2 * TOLERANCE
-        bound = bound if agrees else max(bound, hidden)
-
-    times = shown if differs else known
+    times = is_shown if differs else is_known
     if not times.any():
-        return Judgement("unclear", math.nan, math.nan, math.nan, math.nan, 0, False, math.nan)
-    gaps, error = np.abs(seen.mean[times]), float(np.hypot(seen.error, noise.error)[times].max())
+        return Judgement("unclear")
+
+    # Shifted curves meet by construction, so the start of their rise shows nothing.
+    may_agree = whole_rise or (design.is_sequential and not is_shifted)
+    bound, agrees = math.nan, False
+    if may_agree and count >= _FEWEST_RUNS:
+        # A curve that has ended counts at its worst, so that no NaN can help.
+        theory_low, theory_high = bounds(predicted)
+        below, above = gap("low", theory_high), gap("high", theory_low)
+        gaps = np.array([-below.mean, above.mean])
+        margins = np.array([_margin(one, noise, design.false_agreement) for one in (below, above)])
+        hidden = np.array([fall, rise])
+        bound, agrees = _equivalence(
+            gaps[:, is_known], margins[:, is_known], hidden[:, is_known], design
+        )
+
+    agreement: Agreement = "unclear"
+    if differs:
+        agreement = "differs"
+    elif agrees:
+        agreement = "agrees" if whole_rise else "agrees so far"
+    sizes = np.abs(seen.mean[times])
+    error = float(np.hypot(seen.error, noise.error)[times].max())
     needed = math.nan
-    if whole_rise and not (differs or agrees):
-        needed = _runs_needed(count, gaps.max(), error, rare_branch)
+    if may_agree and agreement == "unclear":
+        needed = _runs_needed(count, sizes.max(), error, design.rare_branch)
+    of_runs = _margin(seen, EXACT, design.false_agreement)[times].max()
+    of_both = _margin(seen, noise, design.false_agreement)[times].max()
     return Judgement(
-        "differs" if differs else "agrees" if agrees else "unclear",
-        float(gaps.max()),
-        float(np.minimum(bound, 1)),  # two shares can't be further apart
-        float(np.sqrt((gaps**2).mean())),
-        error,
-        int(np.flatnonzero(times)[-1]),
-        whole_rise,
-        needed,
+        agreement,
+        max_error=float(sizes.max()),
+        error_bound=float(np.minimum(bound, 1)),  # two shares can't be further apart
+        rms_error=float(np.sqrt((sizes**2).mean())),
+        sampling_error=error,
+        last_time=int(np.flatnonzero(times)[-1]),
+        whole_rise=whole_rise,
+        runs_needed=needed,
+        theory_noise=float(1 - (of_runs / of_both) ** 2) if of_both > 0 else 0.0,
     )
 
 
-def judged_share(hits: int, runs: int, predicted: float) -> Agreement:
-    """The same three answers for a predicted chance, by exact binomial tests."""
-    low, high = proportion_interval(hits, runs, 2 * _DIFFERS - 1)
+def judged_share(hits: int, runs: int, predicted: float, design: Design) -> Agreement:
+    """The same answers for a predicted chance, by exact binomial tests."""
+    low, high = proportion_interval(hits, runs, 1 - 2 * design.false_difference)
     if not low - TOLERANCE <= predicted <= high + TOLERANCE:
         return "differs"
-    low, high = proportion_interval(hits, runs, 2 * _AGREES - 1)
+    low, high = proportion_interval(hits, runs, 1 - 2 * design.false_agreement)
     return "agrees" if high - TOLERANCE <= predicted <= low + TOLERANCE else "unclear"
+
+
+def overall(answers: Sequence[str]) -> str:
+    """One answer for several curves: the worst of theirs."""
+    return min(answers, key=("differs", "unclear", "agrees so far", "agrees").index)
+
+
+def mean_of_runs(runs: RunMoments) -> np.ndarray:
+    """Their mean over time, and NaN from where too many have ended to know it."""
+    return _where_known(runs.low.mean, runs.high.mean)
+
+
+def mean_curve(curves: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+    """The same for the rows of an array."""
+    low, high = (np.average(bound, axis=0, weights=weights) for bound in bounds(curves))
+    return _where_known(low, high)
+
+
+def _where_known(low: np.ndarray, high: np.ndarray) -> np.ndarray:
+    return np.where(np.logical_and.accumulate(high - low <= _MOST_UNKNOWN), low, np.nan)
+
+
+def _margin(gap: Moments, noise: Noise, chance: float) -> np.ndarray:
+    """How far the true gap lies beyond the measured one, with this chance at each time."""
+    from scipy.special import stdtrit
+
+    counts, at_time = np.unique(gap.count, return_inverse=True)  # a quantile is slow to compute
+    of_runs = stdtrit(np.maximum(counts - 1, 1), 1 - chance)[at_time] * gap.error
+    of_theory = stdtrit(max(noise.draws - 1, 1), 1 - chance) * noise.error
+    return np.hypot(of_runs, of_theory)
+
+
+def _equivalence(
+    gaps: np.ndarray, margins: np.ndarray, hidden: np.ndarray, design: Design
+) -> tuple[float, bool]:
+    """What the largest gap is shown to be under, and whether that is agreement.
+
+    `hidden` is what a branch that the sample missed could add to each gap.
+    """
+    if design.is_sequential:
+        # A t test errs too often on skewed runs. The sum also covers the largest skewness that
+        # shares can have, at the price of more runs, which are to be had here.
+        bound = float((gaps + margins + hidden).max())
+        return bound, bound <= TOLERANCE
+    bound, with_hidden = float((gaps + margins).max()), float((gaps + hidden).max())
+    if bound <= TOLERANCE and with_hidden <= 2 * TOLERANCE:
+        return bound, True
+    return max(bound, with_hidden), False
 
 
 def _has_risen(curve: np.ndarray) -> bool:
@@ -152,15 +222,6 @@ def _has_risen(curve: np.ndarray) -> bool:
     return bool(last_fifth <= _LATE_SHARE * (gains.sum() - gains.max()) + _ROUNDING)
 
 
-def _bounds(curves: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Adoption is never undone, so past its end a curve lies between its last value and 1."""
-    ended = np.isnan(curves)
-    if not ended.any():
-        return curves, curves
-    low = np.where(ended, np.fmax.accumulate(np.nan_to_num(curves), axis=1), curves)
-    return low, np.where(ended, 1.0, curves)
-
-
 def _runs_needed(count: int, gap: float, error: float, rare_branch: bool) -> float:
     """Enough runs to tell a gap like this one from the tolerance."""
     # The measured gap is itself uncertain, so never count on a wide margin.
@@ -169,5 +230,5 @@ def _runs_needed(count: int, gap: float, error: float, rare_branch: bool) -> flo
     needed = max(count * (errors * error / distance) ** 2, 2 * count, _FEWEST_RUNS)
     if rare_branch:
         allowed = TOLERANCE if gap <= TOLERANCE else distance
-        needed = max(needed, -math.log(1 - _AGREES) / allowed)
+        needed = max(needed, -math.log(_FALSE_AGREEMENT) / allowed)
     return needed

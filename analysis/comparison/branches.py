@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.comparison.agreement import judged_share
+from analysis.comparison.agreement import Design, judged_share
 from analysis.comparison.matching import Match, Row
-from analysis.curves.definitions import measure
+from analysis.comparison.tally import OUTCOMES, Tally, members_of_branches
 from analysis.intervals import proportion_interval
 from codiffusion.model.states import CURVES
 
@@ -31,8 +31,10 @@ TITLES = {
     "neither": "neither takes off",
 }
 
-_WHOLE = np.ones(1)
-_TOOK_OFF = {"both": (True, True), "A": (True, False), "B": (False, True), "neither": (False,) * 2}
+
+def levels_of(result: xr.Dataset) -> tuple[float, float]:
+    """The ceilings of A and B by which a theory sorts runs into its branches."""
+    return result.attrs["takeoff_a"], result.attrs["takeoff_b"]
 
 
 @dataclass(frozen=True)
@@ -41,47 +43,61 @@ class Branches:
 
     theory: str
     result: xr.Dataset
-    members: dict[str, np.ndarray]  # for each outcome, which runs had it
     pooled: dict[str, Match]  # for each curve
-    apart: dict[tuple[str, str], Match]  # for each outcome and curve that can be compared
+    apart: dict[tuple[str, str], Match]  # for each outcome that some run had, and each curve
 
     @classmethod
-    def of(cls, theory: str, result: xr.Dataset, adopted: np.ndarray) -> Branches:
-        """`adopted` is (run, time, curve)."""
-        ceilings = measure(adopted[..., :2].transpose(0, 2, 1)).ceiling
-        took_off = ceilings >= [result.attrs["takeoff_a"], result.attrs["takeoff_b"]]
-        members = {name: (took_off == which).all(axis=1) for name, which in _TOOK_OFF.items()}
+    def of(cls, theory: str, result: xr.Dataset, tally: Tally, kept: np.ndarray) -> Branches:
+        """`kept` holds the (run, time, curve) shares of the first runs."""
+        members = members_of_branches(kept, levels_of(result))
         occurring = result.sel(outcome=result["weight"] > 0)
-        outcomes, weights = occurring["outcome"].values.tolist(), occurring["weight"].values
         pooled, apart = {}, {}
         for index, curve in enumerate(CURVES):
-            runs = adopted[..., index]
-            courses = occurring["adopted"].sel(contagion=curve).values
-            pooled[curve] = Match.plain(curve, runs, theory, courses, weights)
-            for outcome, course in zip(outcomes, courses, strict=True):
-                if len(some := runs[members[outcome]]) > 1:
-                    apart[outcome, curve] = Match.plain(curve, some, theory, course[None], _WHOLE)
-        return cls(theory, result, members, pooled, apart)
-
-    def rows(self) -> list[Row]:
-        """A row for each outcome and curve."""
-        rows = []
-        for outcome, is_member in self.members.items():
-            hits, total = int(is_member.sum()), len(is_member)
-            predicted = self.result.sel(outcome=outcome)
-            weight = float(predicted["weight"])
-            low, high = map(float, proportion_interval(hits, total))
-            weights = weight, hits / total, low, high, judged_share(hits, total, weight)
-            for curve in CURVES:
-                row: Row = dict(
-                    zip(COLUMNS, (self.theory, outcome, curve, hits, *weights), strict=False)
+            groups, sample = tally.by_outcome[curve], kept[..., index]
+            expected = occurring["adopted"].sel(contagion=curve).values
+            pooled[curve] = Match.with_mixture(
+                curve, list(groups.values()), sample, theory, expected, occurring["weight"].values
+            )
+            for outcome, group in groups.items():
+                alone = result["adopted"].sel(contagion=curve, outcome=[outcome]).values
+                apart[outcome, curve] = Match.with_mixture(
+                    curve, [group], sample[members[outcome]], theory, alone, np.ones(1)
                 )
-                row["agreement"] = "unclear"
+        return cls(theory, result, pooled, apart)
+
+    @property
+    def runs(self) -> int:
+        return self.pooled["A"].runs
+
+    def runs_with(self, outcome: str) -> int:
+        return self.apart[outcome, "A"].runs if (outcome, "A") in self.apart else 0
+
+    def rows(self, design: Design) -> list[Row]:
+        """A row for each outcome and curve."""
+        design = design._replace(rare_branch=True)
+        rows = []
+        for outcome in OUTCOMES:
+            hits, predicted = self.runs_with(outcome), self.result.sel(outcome=outcome)
+            weight = float(predicted["weight"])
+            low, high = map(float, proportion_interval(hits, self.runs))
+            of_branch: Row = {
+                "theory": self.theory,
+                "outcome": outcome,
+                "runs": hits,
+                "weight_theory": weight,
+                "weight_runs": hits / self.runs,
+                "weight_low": low,
+                "weight_high": high,
+                "weight_agreement": judged_share(hits, self.runs, weight, design),
+            }
+            for curve in CURVES:
+                row = of_branch | {"contagion": curve, "agreement": "unclear"}
                 row["ceiling_theory"] = float(predicted["ceiling"].sel(contagion=curve))
                 if (outcome, curve) == ("both", "A"):
                     row["median_ceiling_theory"] = float(self.result["lower_branch"])
-                if match := self.apart.get((outcome, curve)):
-                    row |= match.scores(self.theory, total, rare_branch=True)
+                if hits > 1 and weight > 0:
+                    match = self.apart[outcome, curve]
+                    row |= match.scores(self.theory, self.runs, design)
                     row["median_ceiling_runs"] = np.median(match.measures.ceiling)
                 rows.append(row)
         return rows

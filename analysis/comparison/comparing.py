@@ -3,22 +3,23 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
-from analysis.comparison import verdict
-from analysis.comparison.alignment import Takeoffs
+from analysis.comparison import sequential
 from analysis.comparison.die_outs import DieOuts, die_outs_of
 from analysis.comparison.result import Comparison
-from analysis.comparison.scoring import scored
-from analysis.comparison.solutions import AUTO, Choice, Solutions, checked_choice, chosen
+from analysis.comparison.scoring import Scorer, Scores
+from analysis.comparison.solutions import AUTO, Choice, checked_choice, chosen
+from analysis.comparison.verdict import Verdict
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
 from codiffusion.model.scenario import Scenario
 from codiffusion.model.starts import Initial
+from codiffusion.model.susceptibility import Factors
 from codiffusion.networks.topology import Network
 from codiffusion.seeds import Seed
-from meanfield.problem import Problem, problem_of
+from meanfield.problem import problem_of
 from meanfield.theories import THEORIES
 from stochastic.simulation import ensemble
 from stochastic.simulator import Simulator
@@ -31,13 +32,15 @@ def compare(
     model: Model,
     network: Network | None = None,
     *,
-    runs: int = 100,
+    runs: int | Literal["auto"] = 100,
+    max_runs: int | None = None,
     steps: int = 700,
     initial_a: Initial = 1,
     initial_b: Initial = 1,
     entry_a: int = 0,
     entry_b: int = 0,
     dormant: Initial | None = None,
+    susceptibility: Factors = None,
     time: str = "discrete",
     theories: str | Iterable[str] = "auto",
     engine: str = "compiled",
@@ -49,16 +52,23 @@ def compare(
 
     A theory *agrees* if the runs show it to be within 0.02 of their true mean over the whole rise,
     and *differs* if they show it to be further off at some time. Otherwise the answer is
-    *unclear*, with the runs or steps that would settle it.
+    *unclear*, and ``runs="auto"`` adds runs until it is settled.
 
     A contagion with fewer than 30 first adopters is compared on the runs in which it took off,
     lined up in time. The paper's set-up is also compared branch by branch.
 
     Parameters
     ----------
-    model, network, runs, steps, initial_a, initial_b, entry_a, entry_b, dormant, time
-        As in `stochastic.simulate`. There must be at least two runs. A theory that cannot
-        describe the set-up is left out, and the verdict says why. None describes sequential steps.
+    model, network, steps, initial_a, initial_b, entry_a, entry_b, dormant, susceptibility, time
+        As in `stochastic.simulate`. A theory that cannot describe the set-up is left out, and the
+        verdict says why. None describes sequential steps.
+    runs : int or "auto"
+        At least 2. "auto" adds runs until the verdicts are settled or `max_runs` are made, and is
+        wrong in at most 5% of cases all the same. It keeps the curves of only the first runs.
+        Where the rise is not over at the last step, a theory can at best *agree so far*.
+    max_runs : int, optional
+        The budget of ``runs="auto"``, up to a million. By default 50,000, and fewer in proportion
+        above 10,000 nodes, 50,000 edges or 2,000 steps.
     theories : str or list of str
         "auto" takes every theory that can be solved, but not a slow one where a faster one serves
         as well. "all" takes the slow ones too. Or name some of "mean-field", "master-equation",
@@ -69,7 +79,8 @@ def compare(
     Returns
     -------
     Comparison
-        With a ``verdict``, a ``table`` and ``plot()``.
+        Print it for the answer, and its ``details`` for the rest. It has a ``table`` and
+        ``plot()``.
 
     See Also
     --------
@@ -80,13 +91,16 @@ def compare(
     ----------
     Schuirmann (1987), Journal of Pharmacokinetics and Biopharmaceutics 15, 657.
 
+    Jennison and Turnbull (2000), Group Sequential Methods with Applications to Clinical Trials.
+
     Examples
     --------
     >>> from codiffusion import Model, Topology
     >>> model, network = Model(0.8, 0.02, 0.05), Topology("mixed:4", "mixed:4", nodes=5000)
-    >>> found = compare(model, network, initial_a=0.05, initial_b=0.05, runs=20, steps=80, seed=1)
-    >>> found.best
-    'mean-field'
+    >>> start = {"initial_a": 0.05, "initial_b": 0.05}
+    >>> found = compare(model, network, runs="auto", steps=80, seed=1, **start)
+    >>> found.best, found.agreement
+    ('mean-field', 'agrees')
     >>> found.table[["contagion", "agreement"]]
       contagion agreement
     0         A    agrees
@@ -103,57 +117,104 @@ def compare(
         entry_b=entry_b,
         dormant=dormant,
         time=time,
+        susceptibility=susceptibility,
     )
-    simulator = Simulator.checked(engine, seed)
-    runs, progress = checks.whole_number("runs", runs, 2), checks.boolean("progress", progress)
-    choice = checked_choice(theories)
-    problem = problem_of(scenario, simulator.seed, runs, workers, progress)
-    if not problem.scenario.present:
+    simulator, choice = Simulator.checked(engine, seed), checked_choice(theories)
+    progress = checks.boolean("progress", progress)
+    if not scenario.present:
         raise InputError("initial_a and initial_b are both 0, so there is nothing to compare.")
-    chosen(problem, choice)  # to refuse a theory before the runs are made
-    simulated = ensemble(scenario, simulator, range(runs), workers=workers, progress=progress)
-    return _compared(simulated, problem, choice)
+    count = _checked_runs(runs)
+    if count is None:
+        if max_runs is None:
+            max_runs = sequential.default_budget(scenario, simulator)
+        budget = checks.whole_number("max_runs", max_runs, 2, sequential.MOST_RUNS)
+        return compared_until_settled(scenario, simulator, budget, choice, workers, progress)
+    if max_runs is not None:
+        raise InputError(f'max_runs is the budget of runs="auto", and cannot go with runs={count}.')
+    return compared(scenario, simulator, count, choice, workers, progress)
 
 
 def compared(
-    runs: xr.Dataset, scenario: Scenario, theories: str | Iterable[str] = AUTO
+    scenario: Scenario,
+    simulator: Simulator,
+    runs: int,
+    choice: Choice,
+    workers: int | None = None,
+    progress: bool = False,
 ) -> Comparison:
-    """Set the theories beside runs that are already made."""
-    return _compared(
-        runs, problem_of(scenario, runs.attrs["seed"], runs.sizes["run"]), checked_choice(theories)
-    )
+    """The comparison with a fixed number of runs."""
+    scorer = _first_look(scenario, simulator, runs, choice, workers, progress)
+    return _result(scorer, scorer.scores_of_fixed_runs(), choice, budget=None)
 
 
-def theories_of(curves: xr.Dataset) -> str:
+def compared_until_settled(
+    scenario: Scenario,
+    simulator: Simulator,
+    budget: int,
+    choice: Choice,
+    workers: int | None = None,
+    progress: bool = False,
+) -> Comparison:
+    """The comparison with as many runs as it takes, up to a budget."""
+    looks = sequential.planned_looks(scenario, budget)
+    scorer = _first_look(scenario, simulator, looks[0], choice, workers, progress, len(looks))
+    return _result(scorer, sequential.until_settled(scorer, simulator, looks), choice, budget)
+
+
+def choice_of(curves: xr.Dataset) -> Choice:
     """The `theories` that made these curves. Release 0.1.0 tells by their variables alone."""
     held = ",".join(name for name, theory in THEORIES.items() if theory.variable in curves)
-    return str(curves.attrs.get("theories", held or AUTO))
+    return checked_choice(str(curves.attrs.get("theories", held or AUTO)))
 
 
-def _compared(runs: xr.Dataset, problem: Problem, choice: Choice) -> Comparison:
+def _checked_runs(runs: object) -> int | None:
+    """None stands for "auto"."""
+    if isinstance(runs, str) and runs.strip().lower() == "auto":
+        return None
+    try:
+        return checks.whole_number("runs", runs, 2)
+    except InputError:
+        raise InputError(
+            f'runs must be a whole number of at least 2, or "auto", not {checks.shown(runs)}.'
+        ) from None
+
+
+def _first_look(
+    scenario: Scenario,
+    simulator: Simulator,
+    runs: int,
+    choice: Choice,
+    workers: int | None,
+    progress: bool,
+    looks: int | None = None,
+) -> Scorer:
+    problem = problem_of(scenario, simulator.seed, runs, workers, progress)
+    chosen(problem, choice)  # to refuse a theory before the runs are made
+    made = ensemble(scenario, simulator, range(runs), workers=workers, progress=progress)
+    return Scorer(made, problem, choice, looks)
+
+
+def _result(scorer: Scorer, scores: Scores, choice: Choice, budget: int | None) -> Comparison:
     import pandas as pd
 
-    adopted = runs["adopted"].values
-    takeoffs = Takeoffs.of(adopted, problem)
-    solutions = Solutions(problem, choice, takeoffs.reached)
-    matches, branching, table, branches = scored(adopted, takeoffs, solutions)
-    die_outs = die_outs_of(runs["counts"].values, takeoffs, problem)
-    paragraphs = [
-        verdict.summary(table, branches, solutions),
-        verdict.on_theories(table, solutions),
-        verdict.on_few_adopters(matches, takeoffs.level, branching.theory if branching else None),
-        verdict.on_die_outs(die_outs),
-        verdict.on_settling(matches),
-    ]
+    die_outs = die_outs_of(scorer.tally, scorer.takeoffs, scorer.problem)
+    verdict = Verdict(scorer, scores, budget)
+    attributes = scorer.first_runs.attrs | {
+        "kind": "comparison",
+        "runs": scorer.tally.runs,
+        "theories": choice if isinstance(choice, str) else ",".join(choice),
+    }
+    if budget is not None:
+        attributes["max_runs"] = budget
     return Comparison(
-        table,
-        pd.DataFrame(die_outs, columns=DieOuts._fields).drop(columns="reason"),
-        "\n\n".join(filter(None, paragraphs)),
-        runs,
-        solutions.results,
-        branches,
-        verdict.best_of(table),
-        matches,
-        branching,
-        choice if isinstance(choice, str) else ",".join(choice),
+        table=scores.table,
+        die_outs=pd.DataFrame(die_outs, columns=DieOuts._fields).drop(columns="reason"),
+        verdict="\n\n".join([verdict.answer(), *verdict.details(die_outs)]),
+        runs=scorer.first_runs,
+        theories=scorer.solutions.results,
+        branches=scores.branch_table,
+        best=verdict.best,
+        _scores=scores,
+        _left_out=scorer.solutions.left_out,
+        _attributes=attributes,
     )

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -9,6 +10,7 @@ import numpy as np
 
 from analysis.comparison.branches import TITLES, Branches
 from analysis.comparison.matching import Match
+from analysis.comparison.printing import runs_counted
 from analysis.plots import style
 from codiffusion.errors import InputError
 from meanfield.theories import THEORIES
@@ -29,7 +31,6 @@ def draw(
     matches: Sequence[Match],
     branches: Branches | None,
     best: str | None,
-    total_runs: int,
     legend: bool,
     ax: Panels | None,
 ) -> Panels:
@@ -46,8 +47,8 @@ def draw(
     best = best if best in matches[0].predicted else None
     means = []
     for match, one in zip(matches, axes, strict=True):
-        colour, times = style.COLOURS[match.curve], np.arange(match.simulated.shape[1])
-        one.plot(times, match.simulated[:_MOST_RUNS_DRAWN].T, color=colour, alpha=0.18, lw=0.4)
+        colour, times = style.COLOURS[match.curve], np.arange(match.sample.shape[1])
+        one.plot(times, match.sample[:_MOST_RUNS_DRAWN].T, color=colour, alpha=0.18, lw=0.4)
         one.fill_between(times, *match.band, color=colour, alpha=0.18, lw=0)
         means.append(match.mean)
         one.plot(times, means[-1], color=colour, linewidth=2.4)
@@ -57,20 +58,19 @@ def draw(
             if is_shared:
                 line.set_color(colour)
         if not is_shared:
-            title = _TITLES[match.curve]
-            if match.is_aligned:
-                title += f": {len(match.simulated):,} of {total_runs:,} runs, aligned"
-            one.set_title(title, fontsize="medium")
-    handles = [
+            one.set_title(f"{_TITLES[match.curve]}\n{runs_counted(match)}", fontsize="medium")
+    handles: list[Artist] = [
         Line2D([], [], color=_GREY, linewidth=0.5, label="single runs"),
         Line2D([], [], color=_GREY, linewidth=2.4, label="mean of the runs"),
         Patch(color=_GREY, alpha=0.25, linewidth=0, label="middle 90%"),
         *(Line2D([], [], label=THEORIES[n].title, **_line(n, best)) for n in matches[0].predicted),
     ]
     if is_shared:
-        handles += [
-            Patch(color=style.COLOURS[m.curve], label=style.NAMES[m.curve]) for m in matches
-        ]
+        for match in matches:
+            label = style.NAMES[match.curve]
+            if match.is_selected:
+                label += f": {runs_counted(match)}"
+            handles.append(Patch(color=style.COLOURS[match.curve], label=label))
     _finish(axes, means, handles if legend else [])
     return ax
 
@@ -85,28 +85,26 @@ def draw_branches(
         [ax] = _new_panels(1, len(curves), legend)
     axes, is_shared = _checked_axes(ax, len(curves))
     theory, weights = THEORIES[branches.theory], branches.result["weight"].to_series()
-    shown = [name for name, runs in branches.members.items() if runs.any() or weights[name] > 0.005]
+    shown = [name for name in TITLES if branches.runs_with(name) or weights[name] > 0.005]
     means = []
     for curve, one in zip(curves, axes, strict=True):
-        runs = branches.pooled[curve].simulated
         for outcome in shown:
             colour = style.COLOURS[curve] if is_shared else _BRANCH_COLOURS[outcome]
-            is_member = branches.members[outcome]
-            first = runs[:_MOST_RUNS_DRAWN][is_member[:_MOST_RUNS_DRAWN]]
-            one.plot(first.T, color=colour, alpha=0.2, linewidth=0.4)
-            if is_member.any():
-                means.append(runs[is_member].mean(axis=0))
+            if match := branches.apart.get((outcome, curve)):
+                drawn = math.ceil(_MOST_RUNS_DRAWN * match.runs / branches.runs)
+                one.plot(match.sample[:drawn].T, color=colour, alpha=0.2, linewidth=0.4)
+                means.append(match.mean)
                 one.plot(means[-1], color=colour, linewidth=2.4)
             means.append(branches.result["adopted"].sel(outcome=outcome, contagion=curve).values)
             one.plot(means[-1], zorder=3, **_line(theory.name, None))
         if not is_shared:
-            one.set_title(f"{_TITLES[curve]}: all runs, by branch", fontsize="medium")
-    keys = {
-        f"{TITLES[name]}:\nruns {branches.members[name].mean():.0%}, theory {weights[name]:.0%}": (
-            _BRANCH_COLOURS[name]
-        )
-        for name in shown
-    }
+            title = f"{_TITLES[curve]}\nall {branches.runs:,} runs, by branch"
+            one.set_title(title, fontsize="medium")
+    keys = {}
+    for name in shown:
+        share = branches.runs_with(name) / branches.runs
+        label = f"{TITLES[name]}:\nruns {share:.0%}, theory {weights[name]:.0%}"
+        keys[label] = _BRANCH_COLOURS[name]
     if is_shared:
         keys = {style.NAMES[curve]: style.COLOURS[curve] for curve in curves}
     handles = [Line2D([], [], color=c, linewidth=2.4, label=label) for label, c in keys.items()]
@@ -118,7 +116,7 @@ def draw_branches(
 def _new_panels(rows: int, columns: int, legend: bool) -> np.ndarray:
     import matplotlib.pyplot as plt
 
-    size = 3.3 * columns + 2.2 * legend, 0.2 + 3.2 * rows
+    size = 3.3 * columns + (2.2 if legend else 0), 0.2 + 3.3 * rows
     return plt.subplots(rows, columns, figsize=size, layout="constrained", squeeze=False)[1]
 
 
@@ -127,7 +125,9 @@ def _checked_axes(ax: Panels, count: int) -> tuple[list[Axes], bool]:
     axes = [style.axes_or_new(one) for one in np.ravel(np.array(ax, object))]
     if len(axes) not in (1, count):
         raise InputError(f"ax must hold 1 or {count} axes, not {len(axes)}.")
-    return axes * (count // len(axes)), len(axes) < count
+    if len(axes) < count:
+        return [axes[0] for _ in range(count)], True
+    return axes, False
 
 
 def _line(theory: str, best: str | None) -> dict[str, Any]:

@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-import html
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from analysis.comparison import picture
-from analysis.comparison.branches import Branches
+from analysis.comparison import picture, printing
+from analysis.comparison.agreement import overall
 from analysis.comparison.matching import Match
-from analysis.comparison.printing import readable, readable_branches, stacked, wrapped
+from analysis.comparison.scoring import Scores
 from codiffusion import checks
 from codiffusion.errors import InputError
 from meanfield.theories import THEORIES
@@ -24,7 +23,7 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Comparison:
-    """Theory beside simulation. `compare` makes one.
+    """Theory beside simulation. `compare` makes one, and printing it gives the answer.
 
     Attributes
     ----------
@@ -35,13 +34,15 @@ class Comparison:
         time of the theory and of the runs. ``error_bound`` is what the runs show the largest gap
         to be under, ``last_time`` the last time that could be judged, ``whole_rise`` whether the
         rise was over, and ``runs_needed`` how many runs would settle an unclear answer.
+        ``which_runs`` says whether the row's figures count "all" runs, or those that "took off".
     die_outs : pandas.DataFrame
         A row for each contagion with few first adopters: in how many runs it ``died``, that share
         (``observed``) with its 95% interval, and the share ``predicted`` by branching theory.
     verdict : str
-        Which theory fits best, how far off it is and why; after a blank line, the details.
+        Which theory fits best, how far off it is, and what to do next; after a blank line, more.
     runs : xarray.Dataset
-        The simulation, as `stochastic.simulate` returns it.
+        The simulation, as `stochastic.simulate` returns it. With ``runs="auto"`` these are only
+        the first runs, up to 1,000; ``curves.attrs["runs"]`` is the number that were made.
     theories : dict
         The result of each theory that was solved, by its name, and not shifted in time.
     branches : pandas.DataFrame
@@ -72,37 +73,60 @@ class Comparison:
     theories: dict[str, xr.Dataset]
     branches: pd.DataFrame
     best: str | None
-    _matches: dict[str, Match]
-    _branching: Branches | None
-    _choice: str
+    _scores: Scores
+    _left_out: dict[str, str]  # the reason, by theory
+    _attributes: dict[Hashable, Any]
+
+    @property
+    def agreement(self) -> str | None:
+        """The answer for the `best` theory, on its worst curve. None if there is no theory.
+
+        It is "agrees", "differs" or "unclear". With ``runs="auto"`` it can also be "agrees so
+        far": up to the last step, at which the rise is not over.
+        """
+        if self.best is None:
+            return None
+        return overall(self.table.loc[self.table["theory"] == self.best, "agreement"].tolist())
+
+    @property
+    def details(self) -> str:
+        """The answer with all tables and remarks, as text to print."""
+        return printing.as_text(in_detail(self))
 
     @property
     def curves(self) -> xr.Dataset:
         """The curves that were compared, as a result that `codiffusion.save` takes.
 
         Over (time, contagion): ``simulated``, the mean of the runs; ``band_low`` and ``band_high``,
-        their middle 90%; and a variable for each theory, such as ``mean_field``. They are NaN
-        where too many shifted curves have ended. ``front`` is a theory of ``all_runs``, the mean
-        of all runs on their own clock.
+        the middle 90% of those in `runs`; and a variable for each theory, such as ``mean_field``.
+        They are NaN where too many shifted curves have ended. ``front`` is a theory of
+        ``all_runs``, the mean of all runs on their own clock. The attribute ``which_runs`` of each
+        variable says whether it counts only the runs that took off.
         """
         import xarray as xr
 
-        matches = self._matches.values()
-        columns = {"simulated": [match.mean for match in matches]}
-        columns["band_low"], columns["band_high"] = map(
-            list, zip(*(match.band for match in matches), strict=True)
-        )
+        def variable(matches: Sequence[Match], curves: Sequence[np.ndarray]) -> xr.Variable:
+            counted = "; ".join(f"{one.curve}: {printing.runs_counted(one)}" for one in matches)
+            return xr.Variable(("time", "contagion"), np.transpose(curves), {"which_runs": counted})
+
+        lined_up, branching = list(self._scores.matches.values()), self._scores.branching
+        bands = [match.band for match in lined_up]
+        variables = {
+            "simulated": variable(lined_up, [match.mean for match in lined_up]),
+            "band_low": variable(lined_up, [low for low, _ in bands]),
+            "band_high": variable(lined_up, [high for _, high in bands]),
+        }
         for name in self.theories:
-            if self._branching and name == self._branching.theory:
-                matches = self._branching.pooled.values()
-                columns["all_runs"] = [match.mean for match in matches]
-            columns[THEORIES[name].variable] = [match.predicted[name].mean for match in matches]
-            matches = self._matches.values()
-        added = {"kind": "comparison", "theories": self._choice, "verdict": self.verdict}
+            matches = lined_up
+            if branching and name == branching.theory:
+                matches = [branching.pooled[match.curve] for match in lined_up]
+                variables["all_runs"] = variable(matches, [match.mean for match in matches])
+            predicted = [match.predicted[name].mean for match in matches]
+            variables[THEORIES[name].variable] = variable(matches, predicted)
         return xr.Dataset(
-            {name: (("time", "contagion"), np.transpose(rows)) for name, rows in columns.items()},
-            {"time": self.runs["time"].values, "contagion": list(self._matches)},
-            {**self.runs.attrs, **added},
+            variables,
+            {"time": self.runs["time"].values, "contagion": list(self._scores.matches)},
+            self._attributes | {"verdict": self.verdict},
         )
 
     @property
@@ -134,9 +158,9 @@ class Comparison:
         matplotlib.axes.Axes or numpy.ndarray of them
             `ax`, or the new panel of each contagion.
         """
-        matches = [self._matches[name] for name in self._chosen(contagions)]
+        matches = [self._scores.matches[name] for name in self._chosen(contagions)]
         legend = checks.boolean("legend", legend)
-        return picture.draw(matches, self._branching, self.best, self.runs.sizes["run"], legend, ax)
+        return picture.draw(matches, self._scores.branching, self.best, legend, ax)
 
     def plot_branches(
         self,
@@ -157,39 +181,33 @@ class Comparison:
         matplotlib.axes.Axes or numpy.ndarray of them
             `ax`, or the new panels.
         """
-        if self._branching is None:
+        if self._scores.branching is None:
             raise InputError(
                 "No theory of the branches was solved: that needs the paper's set-up, with one "
                 "first adopter of each contagion. Use plot()."
             )
         legend = checks.boolean("legend", legend)
-        return picture.draw_branches(self._branching, self._chosen(contagions), legend, ax)
+        return picture.draw_branches(self._scores.branching, self._chosen(contagions), legend, ax)
 
     def _chosen(self, contagions: str | Sequence[str] | None) -> list[str]:
         names = [] if contagions is None else checks.listed("contagions", contagions)
-        return [checks.one_of("contagions", name, self._matches) for name in names or self._matches]
+        compared = self._scores.matches
+        return [checks.one_of("contagions", name, compared) for name in names or compared]
 
     def __repr__(self) -> str:
-        parts = [
-            wrapped(part)
-            if isinstance(part, str)
-            else stacked(part).to_string(index=False, sparsify=False)
-            for part in parts_of(self)
-        ]
-        return "\n\n".join(parts)
+        return printing.as_text([*at_a_glance(self), "For the rest, print its .details."])
 
     def _repr_html_(self) -> str:
-        parts = [
-            "<p>{}</p>".format(html.escape(part).replace("\n", "<br>"))
-            if isinstance(part, str)
-            else stacked(part).to_html(index=False, sparsify=False, border=0)
-            for part in parts_of(self)
-        ]
-        return f"<div>{''.join(parts)}</div>"
+        _answer, *rest = in_detail(self)
+        glance, details = printing.as_html(at_a_glance(self)), printing.as_html(rest)
+        return f"<div>{glance}<details><summary>Details</summary>{details}</details></div>"
 
 
-def parts_of(found: Comparison) -> list[str | pd.DataFrame]:
-    """What is shown, in order: the summary, the tables, and the details."""
-    summary, *details = found.verdict.split("\n\n")
-    tables = readable(found.table), readable_branches(found.branches)
-    return [summary, *(table for table in tables if len(table)), *details]
+def at_a_glance(found: Comparison) -> list[printing.Part]:
+    """The answer, and a line for each theory."""
+    return printing.at_a_glance(found.verdict, found._scores, found._left_out)
+
+
+def in_detail(found: Comparison) -> list[printing.Part]:
+    """The answer, the tables, and the remarks."""
+    return printing.in_detail(found.verdict, found._scores)

@@ -7,26 +7,28 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from analysis.comparison import branches
-from analysis.comparison.alignment import FEW_ADOPTERS, Takeoffs, active_adopters
+from analysis.comparison.agreement import Design
 from analysis.comparison.matching import Match
-from analysis.comparison.solutions import Solutions
-from codiffusion.model.kernel import is_spontaneous
-from codiffusion.model.parameters import kernels_of
-from codiffusion.model.states import CONTAGIONS
-from codiffusion.networks.topology import Topology
+from analysis.comparison.solutions import Choice, Solutions
+from analysis.comparison.takeoffs import Takeoffs, may_have_rare_branch
+from analysis.comparison.tally import Tally
 from meanfield.problem import Problem
-from meanfield.structure import SMALL
 from meanfield.theories import THEORIES
 
 if TYPE_CHECKING:
     import pandas as pd
+    import xarray as xr
 
 _COLUMNS = [
     *("contagion", "theory", "applies", "agreement", "runs"),
     *("max_error", "rms_error", "sampling_error"),
     *("ceiling_theory", "ceiling_runs", "ceiling_runs_error"),
     *("half_time_theory", "half_time_runs", "half_time_runs_error"),
-    *("error_bound", "last_time", "whole_rise", "runs_needed"),
+    *("error_bound", "last_time", "whole_rise", "runs_needed", "which_runs"),
+]
+_INNER_COLUMNS = [
+    *("agreement_of_mean", "error_of_mean"),  # before any branch is looked at
+    *("is_shifted", "theory_noise"),
 ]
 
 
@@ -35,65 +37,94 @@ class Scores(NamedTuple):
 
     matches: dict[str, Match]
     branching: branches.Branches | None
-    table: pd.DataFrame
+    rows: pd.DataFrame  # the table, with the columns that only this package reads
     branch_table: pd.DataFrame
 
+    @property
+    def table(self) -> pd.DataFrame:
+        return self.rows[_COLUMNS].copy()
 
-def scored(adopted: np.ndarray, takeoffs: Takeoffs, solutions: Solutions) -> Scores:
-    """`adopted` is (run, time, curve). A theory too noisy to be judged gets more draws."""
-    first = _scored(adopted, takeoffs, solutions)
-    refined = [
-        solutions.refine(str(name))
-        for name, rows in first.table.groupby("theory")
-        if rows["runs_needed"].notna().any() and not (rows["agreement"] == "differs").any()
-    ]
-    return _scored(adopted, takeoffs, solutions) if any(refined) else first
+    def rows_of(self, theory: str) -> pd.DataFrame:
+        return self.rows[self.rows["theory"] == theory]
 
-
-def _scored(adopted: np.ndarray, takeoffs: Takeoffs, solutions: Solutions) -> Scores:
-    import pandas as pd
-
-    problem, total = solutions.problem, len(adopted)
-    matches = {one: Match.aligned(one, adopted, takeoffs, solutions) for one in curves_of(problem)}
-    branching, branch_rows = None, []
-    for name in solutions.results.keys() - solutions.of_one_course:
-        branching = branches.Branches.of(name, solutions.results[name], adopted)
-        branch_rows = branching.rows()
-
-    rows, rare_branch = [], may_have_rare_branch(problem)
-    for curve, match in matches.items():
-        for name in solutions.results:
-            if branching and name == branching.theory:
-                pooled = branching.pooled[curve].scores(name, total, rare_branch)
-                own = [row for row in branch_rows if row["contagion"] == curve]
-                scores = branches.with_branches(pooled, own)
-            else:
-                scores = match.scores(name, total, rare_branch)
-            applies = not THEORIES[name].unmet(problem)
-            rows.append({"contagion": curve, "theory": name, "applies": applies, **scores})
-    table = pd.DataFrame(rows, columns=_COLUMNS)
-    return Scores(matches, branching, table, pd.DataFrame(branch_rows, columns=branches.COLUMNS))
+    @property
+    def ranking(self) -> list[str]:
+        """The theories by their largest gap, with those that agree first."""
+        rows = self.rows
+        if rows.empty:
+            return []
+        # Where the rise is not judged to its end, the ceilings show what the gap leaves out.
+        beyond = (rows["ceiling_theory"] - rows["ceiling_runs"]).abs().where(~rows["whole_rise"], 0)
+        worst = rows.assign(
+            misses=~rows["agreement"].isin(["agrees", "agrees so far"]),
+            gap=np.fmax(rows["max_error"], beyond),
+        )
+        worst = worst.groupby("theory", sort=False)[["misses", "gap"]].max()
+        return worst.sort_values(["misses", "gap"], kind="stable").index.tolist()
 
 
-def curves_of(problem: Problem) -> list[str]:
-    """The adopted shares that can be other than zero."""
-    present = [CONTAGIONS[index] for index in problem.scenario.present]
-    return present + ["AB"] * (len(present) == 2 and problem.scenario.model.adoption == "inclusive")
+class Scorer:
+    """The theories and the runs so far. The first runs are kept, and later ones only tallied."""
 
+    def __init__(
+        self, first_runs: xr.Dataset, problem: Problem, choice: Choice, looks: int | None = None
+    ) -> None:
+        counts, adopted = first_runs["counts"].values, first_runs["adopted"].values
+        self.first_runs, self.problem = first_runs, problem
+        self.design = Design(may_have_rare_branch(problem.scenario, counts, adopted), looks)
+        self.takeoffs = Takeoffs.of(adopted, problem)
+        self.solutions = Solutions(problem, choice, self.takeoffs.reached(adopted))
+        self._branch_levels = None
+        if name := self.solutions.of_branches:
+            self._branch_levels = branches.levels_of(self.solutions.results[name])
+        self.tally = self.tally_of(adopted, counts[:, -1])
 
-def may_have_rare_branch(problem: Problem) -> bool:
-    """Whether one chance event could decide a run.
+    def tally_of(self, adopted: np.ndarray, last_counts: np.ndarray) -> Tally:
+        """The statistics of some runs, to be added to `tally`. Any thread may call it."""
+        return Tally.of(adopted, last_counts, self.takeoffs, self._branch_levels)
 
-    It cannot where many random nodes of a large generated network start, as they act apart.
-    """
-    network, kernels = problem.scenario.network, kernels_of(problem.scenario.model)
-    if not isinstance(network, Topology) or callable(network.layer_a) or callable(network.layer_b):
-        return True
-    starts = [
-        problem.scenario.starts[i]
-        for i in problem.scenario.present
-        if not is_spontaneous(kernels[i])
-    ]
-    return network.size < SMALL or any(
-        0 < active_adopters(start) < FEW_ADOPTERS or start.named or start.hubs for start in starts
-    )
+    def scores(self) -> Scores:
+        import pandas as pd
+
+        tally, solutions, kept = self.tally, self.solutions, self.first_runs["adopted"].values
+        matches = {
+            curve: Match.lined_up(curve, tally, kept, self.takeoffs, solutions)
+            for curve in tally.lined_up
+        }
+        branching, branch_rows = None, []
+        if name := solutions.of_branches:
+            branching = branches.Branches.of(name, solutions.results[name], tally, kept)
+            branch_rows = branching.rows(self.design)
+
+        rows = []
+        for curve in matches:
+            for name in solutions.results:
+                match, own_branches = matches[curve], []
+                if branching and name == branching.theory:
+                    match = branching.pooled[curve]
+                    own_branches = [row for row in branch_rows if row["contagion"] == curve]
+                row = match.scores(name, tally.runs, self.design)
+                row |= {
+                    "contagion": curve,
+                    "theory": name,
+                    "applies": not THEORIES[name].unmet(self.problem),
+                    "agreement_of_mean": row["agreement"],
+                    "error_of_mean": row["max_error"],
+                    "is_shifted": match.is_shifted,
+                }
+                rows.append(branches.with_branches(row, own_branches))
+        return Scores(
+            matches,
+            branching,
+            pd.DataFrame(rows, columns=_COLUMNS + _INNER_COLUMNS),
+            pd.DataFrame(branch_rows, columns=branches.COLUMNS),
+        )
+
+    def scores_of_fixed_runs(self) -> Scores:
+        """A theory that is too noisy to be judged gets more draws, in proportion to the runs."""
+        first, is_refined = self.scores(), False
+        for name in self.solutions.results:
+            rows = first.rows_of(name)
+            if rows["runs_needed"].notna().any() and not (rows["agreement"] == "differs").any():
+                is_refined |= self.solutions.match_draws_to_runs(name)
+        return self.scores() if is_refined else first

@@ -22,8 +22,10 @@ AUTO, ALL = "auto", "all"
 
 _BOTH = (True, True)
 # What to spend on the draws of a theory that averages: at first, and if that settles nothing.
+# These seconds are computed from the size of the problem, and never measured.
 _FIRST_SECONDS, _SECONDS_PER_RUN = 1.0, 0.05
-_FEWEST_DRAWS = 4
+_MOST_SECONDS = 30.0  # for the last and largest average, while runs are being added
+_FEWEST_DRAWS, _MOST_DRAWS = 4, 2000
 
 Choice = str | tuple[str, ...]
 """AUTO, ALL, or the names of theories."""
@@ -88,61 +90,68 @@ class Solutions:
     def __init__(self, problem: Problem, choice: Choice, took_off: np.ndarray) -> None:
         self.problem, self._took_off = problem, took_off
         self.results: dict[str, xr.Dataset] = {}
-        self._curves: dict[tuple[str, tuple[bool, ...]], np.ndarray] = {}
-        self._seconds: dict[str, float] = {}
-        self._refined: set[str] = set()
+        self._curves: dict[str, dict[tuple[bool, ...], np.ndarray]] = {}
+        self._draws: dict[str, float] = {}  # of each theory, in all cases together
         theories, self.left_out = chosen(problem, choice)
         for theory in theories:
             try:
-                self._solve(theory)
+                self._solve(theory.name, self._first_draws(theory.name))
             except InputError as error:  # a limit that shows only in solving
                 if not isinstance(choice, str):
                     raise
                 self.left_out[theory.name] = str(error).rstrip(".")
 
     @property
-    def of_one_course(self) -> list[str]:
-        """The theories that do not predict branches."""
-        return [name for name, result in self.results.items() if "outcome" not in result.dims]
+    def of_branches(self) -> str | None:
+        """The theory that predicts the branches and their weights, if one was solved."""
+        return next((name for name, one in self.results.items() if "outcome" in one.dims), None)
+
+    @property
+    def of_one_curve(self) -> list[str]:
+        """All the others."""
+        return [name for name in self.results if name != self.of_branches]
 
     def curves(self, name: str, present: tuple[bool, ...]) -> np.ndarray:
         """(draw, time, curve), with first adopters for these contagions alone."""
-        if (name, present) not in self._curves:
-            theory, problem = THEORIES[name], self.problem.keeping(present)
-            self._curves[name, present] = theory.draws(problem, self._draws(theory, present))[1]
-        return self._curves[name, present]
+        if present not in self._curves[name]:
+            count = self._part_of(self._draws[name], present)
+            _, curves = THEORIES[name].draws(self.problem.keeping(present), count)
+            self._curves[name][present] = curves
+        return self._curves[name][present]
 
     def is_random(self, name: str) -> bool:
         return THEORIES[name].is_random(self.problem)
 
-    def refine(self, name: str) -> bool:
+    def match_draws_to_runs(self, name: str) -> bool:
         """Average a theory over as many draws as the runs warrant, and say if that is more."""
-        theory = THEORIES[name]
-        before = self._total_draws(theory)
-        self._refined.add(name)
-        if self._total_draws(theory) < 2 * before:
-            self._refined.remove(name)
+        if not self.is_random(name):
             return False
-        self._curves = {key: curves for key, curves in self._curves.items() if key[0] != name}
-        self._solve(theory)
+        per_run = min(max(_SECONDS_PER_RUN / self._seconds(name), _FEWEST_DRAWS / 100), 1)
+        return self._solve_if_doubled(name, per_run * len(self._took_off))
+
+    def add_draws(self, name: str) -> bool:
+        """Halve a theory's noise, as far as its own budget allows, and say if it did allow more."""
+        most = min(max(_MOST_SECONDS / self._seconds(name), _FEWEST_DRAWS), _MOST_DRAWS)
+        return self._solve_if_doubled(name, min(4 * self._draws[name], most))
+
+    def _first_draws(self, name: str) -> float:
+        if not self.is_random(name) or self._seconds(name) > _FIRST_SECONDS:
+            return 1
+        return max(min(_FIRST_SECONDS / self._seconds(name), len(self._took_off)), _FEWEST_DRAWS)
+
+    def _solve_if_doubled(self, name: str, draws: float) -> bool:
+        if draws < 2 * self._draws[name]:
+            return False
+        self._solve(name, draws)
         return True
 
-    def _solve(self, theory: Theory) -> None:
-        found = theory.draws(self.problem, self._draws(theory, _BOTH))
-        self.results[theory.name], self._curves[theory.name, _BOTH] = found
+    def _solve(self, name: str, draws: float) -> None:
+        self.results[name], curves = THEORIES[name].draws(self.problem, self._part_of(draws, _BOTH))
+        self._curves[name], self._draws[name] = {_BOTH: curves}, draws
 
-    def _draws(self, theory: Theory, present: tuple[bool, ...]) -> int:
+    def _part_of(self, draws: float, present: tuple[bool, ...]) -> int:
         share = (self._took_off == present).all(axis=1).mean()
-        return max(1, math.ceil(share * self._total_draws(theory)))
+        return max(1, math.ceil(share * draws))
 
-    def _total_draws(self, theory: Theory) -> float:
-        if not theory.is_random(self.problem):
-            return 1
-        if theory.name not in self._seconds:
-            self._seconds[theory.name] = max(theory.seconds(self.problem), 1e-9)
-        runs, seconds = len(self._took_off), self._seconds[theory.name]
-        if theory.name in self._refined:  # in proportion to the runs, so that more runs help
-            return runs * min(max(_SECONDS_PER_RUN / seconds, _FEWEST_DRAWS / 100), 1)
-        if seconds > _FIRST_SECONDS:
-            return 1
-        return max(min(_FIRST_SECONDS / seconds, runs), _FEWEST_DRAWS)
+    def _seconds(self, name: str) -> float:
+        return max(THEORIES[name].seconds(self.problem), 1e-9)

@@ -6,14 +6,16 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from analysis.comparison.comparing import compared, theories_of
+from analysis.comparison.comparing import choice_of, compared, compared_until_settled
 from analysis.comparison.result import Comparison
+from analysis.comparison.sequential import MOST_RUNS
 from analysis.curves.definitions import measure
 from analysis.repetition.request import Request
 from analysis.sweeps import grid
 from analysis.sweeps.plan import Plan
 from analysis.sweeps.sweeping import completed
 from analysis.sweeps.tally import Tally
+from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.scenario import Scenario
 from codiffusion.threads import checked_workers
@@ -31,8 +33,13 @@ def runs_again(request: Request) -> xr.Dataset:
 def comparison_again(request: Request) -> xr.Dataset | Comparison:
     if request.run is not None or request.history:
         return runs_again(request)
-    scenario = Scenario.from_attributes(request.settings, request.network_of(request.settings))
-    return compared(_runs(request), scenario, theories_of(request.result))
+    settings, choice = request.settings, choice_of(request.result)
+    scenario = Scenario.from_attributes(settings, request.network_of(settings))
+    simulator = Simulator.checked(settings["engine"], settings["seed"])
+    if "max_runs" in settings:
+        budget = checks.whole_number("max_runs", settings["max_runs"], 2, MOST_RUNS)
+        return compared_until_settled(scenario, simulator, budget, choice, progress=True)
+    return compared(scenario, simulator, checks.whole_number("runs", settings["runs"], 2), choice)
 
 
 def sweep_again(request: Request) -> xr.Dataset:

@@ -15,14 +15,27 @@ def run(line, code=0):
     return result.stderr if code else result.stdout
 
 
-def test_compare_leads_with_the_closest_theory():
+def test_compare_leads_with_the_closest_theory(monkeypatch):
+    monkeypatch.setenv("COLUMNS", "80")
     line = "compare --nodes 400 --tau-b 0.07 --runs 30 --steps 200 --seed 1 --table table.csv"
-    summary, table, branches = run(f"{line} --theories front,mean-field").split("\n\n")[1:4]
-    assert summary.startswith("Closest theory: lattice front.")
-    assert "mean-field" in table
-    assert "weight" in branches
+    brief = run(f"{line} --theories front,mean-field")
+    assert brief.startswith("Closest theory: lattice front.")
+    assert "--runs auto" in brief
+    assert len(brief.splitlines()) <= 20
+    assert max(map(len, brief.splitlines())) <= 80
     assert set(pd.read_csv("table.csv").theory) == {"front", "mean-field"}
     assert Path("compare.png").read_bytes().startswith(b"\x89PNG")
+    assert "weight" not in brief
+    assert "weight" in run(f"{line} --theories front --details")
+
+
+def test_compare_alone_takes_runs_auto():
+    line = "--layer-a mixed:4 --layer-b mixed:4 --nodes 2000 --initial-a 0.1 --initial-b 0.1"
+    line += " --alpha 0.5 --steps 40 --seed 1 --runs auto"
+    assert run(f"compare {line} --max-runs 600 --out c.nc").startswith("Best theory: mean field.")
+    assert load("c.nc").attrs["max_runs"] == 600
+    run(f"simulate {line}", code=2)
+    assert "or \"auto\", not '1.5'" in run("compare --runs 1.5", code=2)
 
 
 def test_solve_reaches_the_front():
