@@ -1,6 +1,6 @@
 """Fitting the model to observed adoption."""
 
-from analysis.fitting.on_curves import fit_curves
+from analysis.fitting.curves.fitting import fit_curves
 from analysis.fitting.on_networks import fit
 from analysis.fitting.refitting import repeated
 from analysis.fitting.result import Fit

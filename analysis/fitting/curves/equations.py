@@ -1,125 +1,130 @@
 """The mean field at one degree a layer, compiled, as a search solves it some 100,000 times.
 
-It follows the model's transitions, and the tests hold it to `meanfield.solve`.
+It takes every transition and chance from `Rates`, and the tests hold it to `meanfield.solve`.
 """
 
 from typing import NamedTuple
 
 import numpy as np
 
-from analysis.fitting.parameters import ALPHA, EPSILON, TAU, K
-from codiffusion._numba.compiling import compiled, inlined, linked
-from codiffusion.model import kernel
-from codiffusion.model.kernel import Kernel
-from codiffusion.model.states import DORMANT, SPREADS
+from codiffusion._numba.compiling import inlined, linked_in_place
+from codiffusion.model.compiled import Record, adoption_chance, pull
+from codiffusion.model.rates import AFTER_ADOPTION, AFTER_DORMANCY
+from codiffusion.model.states import DORMANT, SPREADS, State
+from codiffusion.model.support import IN_RATES, Support
 
-_pull, _adoption_chance = inlined(kernel.pull), inlined(kernel.adoption_chance)
-_STATES = len(DORMANT)
+SUPPORT = Support("a fit to curves", IN_RATES, options=("entry_a", "entry_b"))
+
+STATES = len(State)
 
 
 class Equations(NamedTuple):
-    """All but the parameters. A cause is 0 or 1 for a contagion, and 2 to 4 for a tau."""
+    """All but the parameters. The tuples are by contagion."""
 
-    rows: np.ndarray  # of each transition: source, target, cause, whether it has a rival
-    degrees: np.ndarray  # 0 for infinite
-    entries: np.ndarray
+    degrees: tuple[int, int]  # 0 for infinite
+    entries: tuple[int, int]  # past the last time for one that is absent
     continuous: bool
 
 
-@compiled
-def solve(equations: Equations, values: np.ndarray, initial: np.ndarray, out: np.ndarray) -> None:
-    """Fill (point, time, state) `out` from a row of parameters and of first shares for each."""
-    x, probe, slopes = np.empty(_STATES), np.empty(_STATES), np.empty((4, _STATES))
-    room = np.empty((5, 4 + max(equations.degrees[0], equations.degrees[1])))
-    for point in range(len(out)):
-        for state in range(_STATES):
-            x[state] = state == 0
-        for time in range(out.shape[1]):
-            _admit(equations, initial[point], time, x, probe)
-            for state in range(_STATES):
-                out[point, time, state] = x[state]
-            if not equations.continuous:
-                for causes in (1, 2):
-                    _slope(equations, values[point], time, x, causes, room, slopes[0])
-                    for state in range(_STATES):
-                        x[state] += slopes[0, state]
-                continue
-            # Below alpha = 1 a tiny share grows very fast, so the first steps have short parts.
-            entry = max(
-                equations.entries[0] * (equations.entries[0] <= time),
-                equations.entries[1] * (equations.entries[1] <= time),
-            )
-            parts, power = (24, 3) if time == entry else (max(2, 8 // (time - entry)), 1)
-            for part in range(parts):
-                length = ((part + 1) ** power - part**power) / parts**power
-                for stage in range(4):  # of the classical Runge-Kutta method
-                    ahead = length * ((stage + 1) // 2) / 2
-                    for state in range(_STATES):
-                        probe[state] = x[state] + (ahead * slopes[stage - 1, state] if stage else 0)
-                    _slope(equations, values[point], time, probe, 3, room, slopes[stage])
-                for state in range(_STATES):
-                    inner = slopes[1, state] + slopes[2, state]
-                    x[state] += length * (slopes[0, state] + 2 * inner + slopes[3, state]) / 6
-
-
-@linked
-def _admit(
-    equations: Equations, initial: np.ndarray, time: int, x: np.ndarray, before: np.ndarray
+@linked_in_place
+def admit(
+    equations: Equations,
+    rates: Record,
+    initial: np.ndarray,
+    time: int,
+    shares: np.ndarray,
+    before: np.ndarray,
 ) -> None:
     """Take first adopters evenly from the nodes that are not dormant and may adopt."""
-    rows = equations.rows
-    for state in range(_STATES):
-        before[state] = x[state]
-    for cause in range(2):
-        if equations.entries[cause] == time:
-            eligible = 0.0
-            for row in range(len(rows)):
-                if rows[row, 2] == cause and not DORMANT[rows[row, 0]]:
-                    eligible += before[rows[row, 0]]
-            for row in range(len(rows)):
-                source, target = rows[row, 0], rows[row, 1]
-                if rows[row, 2] == cause and not DORMANT[source]:
-                    flow = before[source] * initial[cause] / max(eligible, initial[cause])
-                    flow = min(flow, x[source])
-                    x[source], x[target] = x[source] - flow, x[target] + flow
+    for state in range(STATES):
+        before[state] = 0.0 if DORMANT[state] else shares[state]
+    for contagion in range(2):
+        if equations.entries[contagion] != time:
+            continue
+        eligible = 0.0
+        for state in range(STATES):
+            if rates.factors[state, contagion] != 0:
+                eligible += before[state]
+        chosen = initial[contagion] / max(eligible, initial[contagion])
+        for state in range(STATES):
+            if rates.factors[state, contagion] != 0:
+                flow = min(before[state] * chosen, shares[state])
+                shares[state] -= flow
+                shares[AFTER_ADOPTION[state, contagion]] += flow
 
 
-@linked
-def _slope(
+@inlined
+def add_adoption(
     equations: Equations,
-    values: np.ndarray,
+    rates: Record,
     time: int,
-    x: np.ndarray,
-    causes: int,
-    room: np.ndarray,
-    slope: np.ndarray,
+    shares: np.ndarray,
+    scratch: np.ndarray,
+    change: np.ndarray,
 ) -> None:
-    """The flows by adoption (`causes` is 1), by dormancy (2) or by both (3)."""
-    rows, degrees = equations.rows, equations.degrees
-    for index in range(2):  # rows 0 and 1 of the room get the pulls, and 2 and 3 their chances
-        density, degree, ways = 0.0, degrees[index], 1.0
-        for state in range(_STATES):
-            density += x[state] * SPREADS[state, index]
-        density = min(max(density, 0.0), 1.0)
-        own = Kernel(values[ALPHA], values[K + index], values[EPSILON + index])
-        for active in range(degree + 1):
-            met = active / degree if degree else density
-            room[index, active] = _pull(own, met) if equations.entries[index] <= time else 0.0
-            room[2 + index, active] = ways * density**active * (1 - density) ** (degree - active)
-            ways *= (degree - active) / (active + 1)
-    for index in range(4):
-        room[4, index] = 0.0
-    for i in range(degrees[0] + 1):
-        for j in range(degrees[1] + 1):
-            a, b, weight = room[0, i], room[1, j], room[2, i] * room[3, j]
-            for rival in range(2):
-                room[4, rival] += weight * _adoption_chance(a, b * rival)
-                room[4, 2 + rival] += weight * _adoption_chance(b, a * rival)
-    for state in range(_STATES):
-        slope[state] = 0.0
-    for row in range(len(rows)):
-        source, target, cause = rows[row, 0], rows[row, 1], rows[row, 2]
-        if causes & (1 if cause < 2 else 2):
-            chance = room[4, 2 * cause + rows[row, 3]] if cause < 2 else values[TAU + cause - 2]
-            slope[source] -= chance * x[source]
-            slope[target] += chance * x[source]
+    """Add the flows by adoption to `change`. `scratch` is (2, contagion, active neighbours)."""
+    pulls, weights = scratch[0], scratch[1]
+    cases = (
+        _tabulate(equations, rates.kernel_a, 0, time, shares, pulls, weights),
+        _tabulate(equations, rates.kernel_b, 1, time, shares, pulls, weights),
+    )
+    for own in range(2):
+        if equations.entries[own] > time:
+            continue
+        rival = 1 - own
+        for state in range(STATES):
+            target = AFTER_ADOPTION[state, own]
+            if target == state or shares[state] == 0:
+                continue
+            own_factor, rival_factor = rates.factors[state, own], rates.factors[state, rival]
+            chance = 0.0
+            for i in range(cases[own]):
+                own_pull = own_factor * pulls[own, i]
+                if rival_factor == 0:
+                    chance += weights[own, i] * adoption_chance(own_pull, 0.0)
+                    continue
+                for j in range(cases[rival]):
+                    weight = weights[own, i] * weights[rival, j]
+                    chance += weight * adoption_chance(own_pull, rival_factor * pulls[rival, j])
+            flow = chance * shares[state]
+            change[state] -= flow
+            change[target] += flow
+
+
+@inlined
+def add_dormancy(rates: Record, shares: np.ndarray, change: np.ndarray) -> None:
+    """Add the flows by dormancy to `change`, which may be `shares` itself."""
+    for state in range(STATES):
+        if AFTER_DORMANCY[state] != state:
+            flow = rates.dormancy[state] * shares[state]
+            change[state] -= flow
+            change[AFTER_DORMANCY[state]] += flow
+
+
+@inlined
+def _tabulate(
+    equations: Equations,
+    kernel: Record,
+    contagion: int,
+    time: int,
+    shares: np.ndarray,
+    pulls: np.ndarray,
+    weights: np.ndarray,
+) -> int:
+    """Fill in the pulls that a node may feel, and the chance of each. Return their number."""
+    density = 0.0
+    for state in range(STATES):
+        if SPREADS[state, contagion]:
+            density += shares[state]
+    density = min(max(density, 0.0), 1.0)
+    degree, has_entered = equations.degrees[contagion], equations.entries[contagion] <= time
+    if degree == 0 or not has_entered:
+        pulls[contagion, 0] = pull(kernel, density) if has_entered else 0.0
+        weights[contagion, 0] = 1.0
+        return 1
+    ways = 1.0
+    for active in range(degree + 1):
+        pulls[contagion, active] = pull(kernel, active / degree)
+        weights[contagion, active] = ways * density**active * (1 - density) ** (degree - active)
+        ways *= (degree - active) / (active + 1)
+    return degree + 1

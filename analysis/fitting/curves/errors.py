@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-_SMALLEST_VARIANCE = 1e-4**2  # so that the rounding of exact curves does not pass for information
+SMALLEST_VARIANCE = 1e-4**2  # so that the rounding of exact curves does not pass for information
 _MOST_ROWS = 400
 
 
@@ -27,15 +27,15 @@ class CurveErrors(NamedTuple):
 
     def variance(self, slopes: np.ndarray, chosen: np.ndarray) -> float:
         """The largest variance of the errors along what only the chosen columns can explain."""
-        others = _basis(slopes[:, ~chosen])
-        own = _basis(slopes[:, chosen] - others @ (others.T @ slopes[:, chosen]))
+        others = basis(slopes[:, ~chosen])
+        own = basis(slopes[:, chosen] - others @ (others.T @ slopes[:, chosen]))
         spread = np.zeros((own.shape[1],) * 2)
         for curve in np.unique(self.curve):
             rows = self.curve == curve
             later = np.cumsum(own[rows][::-1], axis=0)[::-1]
             spread += later.T * np.diff(self.level[rows], prepend=0) @ later
         largest = np.linalg.eigvalsh(spread).max(initial=0)
-        return max(self.fresh + self.building * largest, _SMALLEST_VARIANCE)
+        return max(self.fresh + self.building * largest, SMALLEST_VARIANCE)
 
 
 def curve_errors(
@@ -43,7 +43,7 @@ def curve_errors(
 ) -> CurveErrors:
     """`slopes` has a column for each unknown: the change that it makes to the fitted shares."""
     rows = slice(None, None, -(-len(curve) // _MOST_ROWS))
-    explained = _basis(slopes[rows])
+    explained = basis(slopes[rows])
     unexplained = np.linalg.svd(explained)[0][:, explained.shape[1] :]
     shared = np.minimum.outer(level[rows], level[rows]) * np.equal.outer(curve[rows], curve[rows])
     sizes, axes = np.linalg.eigh(unexplained.T @ shared @ unexplained)
@@ -55,7 +55,8 @@ def curve_errors(
     return CurveErrors(curve, level, fresh[best], fresh[best] * ratios[best])
 
 
-def _basis(columns: np.ndarray) -> np.ndarray:
+def basis(columns: np.ndarray) -> np.ndarray:
+    """Orthonormal columns with the same span, without what is only rounding."""
     from scipy.linalg import orth
 
     return orth(columns / (np.linalg.norm(columns, axis=0) + 1e-300), 1e-7)

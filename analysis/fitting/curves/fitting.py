@@ -5,11 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from analysis.fitting.datasets import clock_of
 from analysis.fitting.parameters import Names
 from analysis.fitting.result import Fit
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
+from codiffusion.model.states import CURVES
 from codiffusion.networks.degrees import Degree, checked_layers
 from codiffusion.readers.events import Columns, Dialect, Period, Source, Time, read_curves
 from codiffusion.results.storage import dataset_of
@@ -57,7 +59,8 @@ def fit_curves(
         is fitted.
     free : list of str, optional
         As in `fit`. By default alpha and each contagion's K, epsilon and tau, except for those
-        that `model` changes or `fixed` names.
+        that `model` changes or `fixed` names. It may name ``a_given_b``, ``b_given_a`` and
+        ``alpha_b`` too.
     fixed : list of str
         Parameters to take out of the default `free`.
     model : Model
@@ -104,10 +107,11 @@ def fit_curves(
     """
     import xarray as xr
 
-    from analysis.fitting.curves.least_squares import CurveProblem, estimated
+    from analysis.fitting.curves.estimation import estimated
+    from analysis.fitting.curves.least_squares import CurveProblem
 
     checks.instance("model", model, Model)
-    degrees = checked_degrees(degree)
+    degrees = _checked_degrees(degree)
     if isinstance(result := dataset_of(curves), xr.Dataset | xr.DataArray):
         if time is None and result.attrs.get("time") in ("discrete", "sequential"):
             time = "discrete"
@@ -133,7 +137,24 @@ def fit_curves(
     return Fit(estimated(problem, clock, model, free, fixed).assign_attrs(notes="\n".join(notes)))
 
 
-def checked_degrees(degree: Degree) -> tuple[int, int]:
+def refitted_curves(found: Fit) -> Fit:
+    """The fit made again from its own dataset."""
+    from analysis.fitting.curves.estimation import estimated
+    from analysis.fitting.curves.least_squares import CurveProblem
+
+    dataset, attributes = found.dataset, found.dataset.attrs
+    problem = CurveProblem(
+        dataset["observed"].reindex(contagion=list(CURVES)).values,
+        attributes["adoption"],
+        _checked_degrees((attributes["degree_a"], attributes["degree_b"])),
+        attributes["time"],
+    )
+    free = dataset["parameter"].values.tolist()
+    again = estimated(problem, clock_of(dataset), found.model, free, ())
+    return Fit(again.assign_attrs(notes=attributes["notes"]))
+
+
+def _checked_degrees(degree: Degree) -> tuple[int, int]:
     """Of layer A and layer B, with 0 for infinite."""
     layers = checked_layers(degree)
     for layer in filter(None, layers):
