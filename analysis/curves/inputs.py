@@ -11,7 +11,7 @@ import numpy as np
 from analysis.curves.times import time_column, time_coordinates
 from codiffusion import checks
 from codiffusion.errors import InputError, ResultWarning
-from codiffusion.readers.events.curves import is_time_heading
+from codiffusion.readers.events.time_columns import is_time_heading
 from codiffusion.results.storage import dataset_of
 
 if TYPE_CHECKING:

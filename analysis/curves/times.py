@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable
 from typing import TYPE_CHECKING
 
@@ -10,7 +9,7 @@ import numpy as np
 
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.readers.events.curves import is_time_heading
+from codiffusion.readers.events.time_columns import is_time_heading, read_moments
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -100,11 +99,23 @@ def _parsed(index: pd.Index) -> pd.Index:
     if index.inferred_type == "string":
         try:
             return pd.to_numeric(index)
-        except ValueError:  # 01/02/2020 could be either of two days, so only ISO dates will do
-            if not all(re.match(r"\d{4}-", text) for text in index):
-                raise
-            return pd.to_datetime(index, format="ISO8601")
+        except ValueError:
+            return _of_text([text.strip() for text in index])
     return pd.to_datetime(index) if index.inferred_type in _DATES else index
+
+
+def _of_text(texts: list[str]) -> pd.Index:
+    """Text in any spelling that `fit` reads, but for those that it would question."""
+    import pandas as pd
+
+    doubts = list[str]()
+    moments = read_moments(texts, str, doubts)
+    if doubts:
+        raise ValueError(doubts[0])
+    if moments.kind == "number":
+        return pd.Index(moments.values)
+    elapsed = np.rint(moments.values * 1e6).astype("timedelta64[us]")
+    return pd.Index(elapsed if moments.kind == "duration" else np.datetime64(0, "us") + elapsed)
 
 
 def time_attributes(curves: xr.DataArray) -> dict[str, str]:

@@ -68,7 +68,7 @@ def common_dataset(
         {"parameter": np.array(names, str)},
         result_attributes(kind)
         | model_attributes(fitted)
-        | {f"time_{n}": v for n, v in clock._asdict().items()},
+        | clock.attributes(),
     )
 
 
@@ -96,7 +96,7 @@ def profile_variables(profiles: Sequence[Profile]) -> dict[str, Any]:
 
 
 def clock_of(dataset: xr.Dataset) -> Calendar:
-    return Calendar(*(dataset.attrs[f"time_{name}"] for name in Calendar._fields))
+    return Calendar.from_attributes(dataset.attrs)
 
 
 def with_cascades(found: xr.Dataset, cascades: Cascades) -> xr.Dataset:

@@ -19,13 +19,24 @@ if TYPE_CHECKING:
 _WHAT, _HELD = "What to estimate", "Hold a parameter at a value"
 _TABLE, _SAMPLING = "The table", "Sampling, where dormancy is unseen"
 _AMBIGUOUS = "If the table's file is ambiguous"
-_PERIOD = "The length of one step: a number, or for dates day, week, month, quarter or year."
+_TIMES = "Times and steps"
+_PERIOD = "The length of one step: a number, or for dates such as week, '3 months', 6h or wave."
+_TIME_FORMAT = (
+    "How times are written, if in doubt: number, year-month, year-week, year-quarter, "
+    "school-year, excel, unix, day-first, month-first, or a pattern such as %d/%m/%y."
+)
+_COLUMNS = (
+    "Such as node=id,adopted_a=year. A time with a flag: time=weeks,event=status. A 0/1 panel: "
+    "time=wave,adopted_a=tobacco. Each person's end of observation: end=last_seen. To leave B "
+    "out, give adopted_b= alone."
+)
 
 Free = Annotated[
     str | None,
     flag(_WHAT, "Such as alpha,k_a,tau_a. By default all that suit the data and have no value."),
 ]
-Period = Annotated[str | None, flag(_TABLE, _PERIOD)]
+Period = Annotated[str | None, flag(_TIMES, _PERIOD)]
+TimeFormat = Annotated[str | None, flag(_TIMES, _TIME_FORMAT)]
 Picture = Annotated[Path, flag(OUTPUT, "The picture (.png, .pdf or .svg).")]
 
 
@@ -65,12 +76,12 @@ class DialectFlags:
 class AdoptionFlags:
     """What the table of adoptions means."""
 
-    table_columns: Annotated[
-        str | None,
-        flag(_TABLE, "Such as node=id,adopted_a=year. To leave B out, give adopted_b= alone."),
-    ] = None
+    table_columns: Annotated[str | None, flag(_TABLE, _COLUMNS)] = None
     contagions: Annotated[
         str | None, flag(_TABLE, "With a row for each adoption, which are A and B: loop,pill.")
+    ] = None
+    adopted: Annotated[
+        str | None, flag(_TABLE, "The values of the event flag that mean adopted, if not 1 or yes.")
     ] = None
     never: Annotated[str | None, flag(_TABLE, "Codes that mean never adopted, such as 18.")] = None
     unknown: Annotated[str | None, flag(_TABLE, "Codes for an unknown time: 98,99.")] = None
@@ -79,19 +90,41 @@ class AdoptionFlags:
     ] = None
     start: Annotated[
         str | None,
-        flag(_TABLE, "Adoptions until this time are taken as given. By default the first."),
+        flag(_TIMES, "Adoptions until this time are taken as given. By default the first."),
     ] = None
     end: Annotated[
-        str | None, flag(_TABLE, "When observation ended. By default the last time in the table.")
+        str | None, flag(_TIMES, "When observation ended. By default the last time in the table.")
     ] = None
-    entry_a: Annotated[str | None, flag(_TABLE, "When A arrived, if after the start.")] = None
-    entry_b: Annotated[str | None, flag(_TABLE, "When B arrived, if after the start.")] = None
+    entry_a: Annotated[str | None, flag(_TIMES, "When A arrived, if after the start.")] = None
+    entry_b: Annotated[str | None, flag(_TIMES, "When B arrived, if after the start.")] = None
     period: Period = None
+    time_format: TimeFormat = None
 
     def arguments(self) -> dict[str, Any]:
         options = asdict(self)
-        for name in ("contagions", "never", "unknown"):
+        for name in ("contagions", "adopted", "never", "unknown"):
             options[name] = options[name] and parse_list(options[name])
+        return {name.removeprefix("table_"): value for name, value in options.items()}
+
+
+@dataclass
+class CurveFlags:
+    """What the table of curves means."""
+
+    table_columns: Annotated[str | None, flag(_TABLE, "Such as time=year,share_a=mobile.")] = None
+    contagions: Annotated[
+        str | None, flag(_TABLE, "In a long or a wide table, which curves are A and B: radio,tv.")
+    ] = None
+    total: Annotated[
+        float | None, flag(_TABLE, "100 for percentages, or the population for counts.")
+    ] = None
+    start: Annotated[str | None, flag(_TIMES, "The first time to fit.")] = None
+    end: Annotated[str | None, flag(_TIMES, "The last time to fit.")] = None
+    period: Period = None
+    time_format: TimeFormat = None
+
+    def arguments(self) -> dict[str, Any]:
+        options = asdict(self) | {"contagions": self.contagions and parse_list(self.contagions)}
         return {name.removeprefix("table_"): value for name, value in options.items()}
 
 
@@ -145,10 +178,9 @@ def fit_curves(
     time: Annotated[
         str, flag(_WHAT, "continuous (differential equations) or discrete (steps).")
     ] = "continuous",
-    table_columns: Annotated[str | None, flag(_TABLE, "Such as time=year,share_a=mobile.")] = None,
-    period: Period = None,
     *,
     held: HeldFlags,
+    meaning: CurveFlags,
     dialect: DialectFlags,
     plot: Picture = Path("fit.png"),
     out: Out = None,
@@ -159,8 +191,7 @@ def fit_curves(
     """
     import analysis
 
-    options = held.arguments() | dialect.arguments()
-    options.update(columns=table_columns, period=period)
+    options = held.arguments() | meaning.arguments() | dialect.arguments()
     output.check_outputs(out, plot)
     found = analysis.fit_curves(
         curves, free=free, degree=parse_degree(degree), time=time, **options

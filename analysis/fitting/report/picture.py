@@ -115,7 +115,7 @@ def _observed(ax: Axes, shares: np.ndarray, name: str) -> None:
 
 
 def _time_axis(ax: Axes, clock: Calendar) -> None:
-    ax.xaxis.set_major_locator(MaxNLocator(3 if clock.unit in ("day", "week") else 5, integer=True))
+    ax.xaxis.set_major_locator(MaxNLocator(3 if clock.has_long_labels else 5, integer=True))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda step, _: clock.of_step(step)))
     ax.set_xlabel("time")
     ax.legend(frameon=False)

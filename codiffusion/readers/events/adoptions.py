@@ -2,20 +2,33 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from codiffusion import checks
 from codiffusion.errors import InputError
+from codiffusion.networks.edges import counted
 from codiffusion.networks.multiplex import Multiplex
 from codiffusion.networks.topology import Network
-from codiffusion.readers.events.calendar import Calendar, Period, Time
-from codiffusion.readers.events.codes import Codes
-from codiffusion.readers.events.columns import Columns, Dialect, Source, opened
-from codiffusion.readers.events.layouts import read_records
-from codiffusion.readers.events.matching import Window, in_steps, known_network, on_network
+from codiffusion.readers.events import covariates as traits
+from codiffusion.readers.events.adoption_columns import ROLES, AdoptionRoles, question_unused
+from codiffusion.readers.events.advice import choices
+from codiffusion.readers.events.calendar import Calendar, Time
+from codiffusion.readers.events.codes import CodeBook, Codes, checked_codes
+from codiffusion.readers.events.columns import Columns
+from codiffusion.readers.events.covariates import Column, Covariates, Names
+from codiffusion.readers.events.layouts import People, Reading, people_of, read_records
+from codiffusion.readers.events.matching import Matched, Waves, on_network
+from codiffusion.readers.events.opening import INDEX, Dialect, Source, naming_table, opened, warn_of
+from codiffusion.readers.events.periods import Period, checked_period
+from codiffusion.readers.events.time_columns import checked_format
+from codiffusion.readers.events.window import Window, in_steps, networks_by_step
+from codiffusion.readers.phrasing import listed, option
+from codiffusion.readers.tables import Table, headers
+from codiffusion.readers.tables.decoding import key
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +39,7 @@ class Events:
     sorted by cascade and then node. Everyone else was watched to the end, and adopted nothing.
     """
 
-    network: Multiplex  # of all whose times are known, with or without ties
+    networks: dict[int, Multiplex]  # each governs the steps after its time, from time 0 on
     cascade: np.ndarray  # (row,): counted from 0
     node: np.ndarray  # (row,): the position among the network's labels
     times: np.ndarray  # (row, event): A, B and dormancy, where `steps + 1` means not seen
@@ -35,12 +48,18 @@ class Events:
     steps: int
     dormancy_seen: bool
     calendar: Calendar
+    covariates: Covariates | None
     notes: list[str]
+
+    @property
+    def network(self) -> Multiplex:
+        """The first network. All have the same nodes: those whose times are known."""
+        return self.networks[0]
 
 
 def read_events(
     adoptions: Source,
-    network: Network | None,
+    network: Network | Mapping[Any, Network] | None,
     *,
     exclusive: bool = False,
     start: Time | None = None,
@@ -48,41 +67,163 @@ def read_events(
     entry_a: Time | None = None,
     entry_b: Time | None = None,
     period: Period | None = None,
+    time_format: str | None = None,
     columns: Columns | None = None,
     contagions: str | Iterable[object] | None = None,
-    time_format: str | None = None,
     adopted: Codes = None,
     never: Codes = None,
     unknown: Codes = None,
     unlisted: str | None = None,
+    covariates: Names | None = None,
+    node_table: Source | None = None,
+    missing_covariates: str = "refuse",
     dialect: Dialect = Dialect(),  # noqa: B008 (it is frozen)
 ) -> Events:
     """The options are those of `analysis.fit`. With `exclusive`, nobody may adopt both."""
     notes = list[str]()
-    if time_format is not None or adopted is not None:
-        raise InputError("time_format and adopted are not supported yet.")
     if unlisted is not None:
         checks.one_of("unlisted", unlisted, ("never", "unknown"))
+    omits = checks.one_of("missing_covariates", missing_covariates, ("refuse", "omit")) == "omit"
+    names = traits.checked_names(covariates)
+    if not names and (node_table is not None or omits):
+        unused = "missing_covariates" if node_table is None else "node_table"
+        raise InputError(f"{unused} needs the names of columns in {option('covariates')}.")
+    reading = Reading(
+        contagions,
+        checked_codes("adopted", adopted),
+        CodeBook(checked_codes("never", never), checked_codes("unknown", unknown)),
+        checked_period(period),
+        checked_format(time_format),
+        dialect.decimal,
+    )
+    waves = Waves(network, notes)
+
     with opened("adoptions", adoptions, dialect, notes) as table:
-        records = read_records(
-            table,
-            notes,
-            columns=columns,
-            contagions=contagions,
-            never=never,
-            unknown=unknown,
-            period=period,
-            decimal=dialect.decimal,
+        roles = AdoptionRoles(_without_summary(table, waves, notes), columns, ROLES)
+        carried = traits.located(roles.table, names)
+        roles.reserved |= {column for column, _ in carried.values()}
+        roles.find(waves.is_node, len(waves.labels), notes)
+        people = people_of(roles, waves.is_node)
+        records = read_records(roles, people, reading, notes)
+        question_unused(roles, end is not None, notes)
+        if reading.adopted and not records.has_flags:
+            ways = {roles.table.title(c): roles.setting(event=c) for c in roles.spare()[:6]}
+            cause = "adopted needs a column that flags those who adopted"
+            raise InputError(choices(cause, ways) if ways else f"{cause}.")
+    found = _covariates(names, node_table, adoptions, roles, people, waves, dialect, notes)
+
+    with naming_table("adoptions", adoptions, notes):
+
+        def lacking(nodes: list[Hashable]) -> np.ndarray:
+            return traits.incomplete(found, _values(found, nodes, notes), nodes, omits, notes)
+
+        matched = on_network(records, waves, unlisted, lacking if found else None, notes)
+        _check_order(matched, exclusive, reading.codes)
+        steps = in_steps(records, matched, Window(start, end, entry_a, entry_b), reading, notes)
+    networks = {0: next(iter(matched.networks.values()))}
+    if waves.changes:
+        networks = networks_by_step(matched.networks, steps.calendar, steps.steps, notes)
+    terms = (
+        traits.as_terms(found, _values(found, list(matched.labels), []), notes) if found else None
+    )
+
+    rows = (steps.times <= steps.steps).any(axis=1) | (steps.last < steps.steps)
+    # The lines on the columns come first, then those on the steps and the people.
+    notes.sort(key=lambda note: not note.startswith(("read as ", "columns not used")))
+    return Events(
+        networks,
+        matched.cascade[rows],
+        matched.node[rows],
+        steps.times[rows],
+        steps.last[rows],
+        steps.given,
+        steps.steps,
+        records.dormancy_seen,
+        steps.calendar,
+        terms,
+        warn_of(notes),
+    )
+
+
+def _without_summary(table: Table, waves: Waves, notes: list[str]) -> Table:
+    """Without empty rows, and rows such as 'Total'. A node is data, whatever it is called."""
+    own = [column for column in range(table.width) if table.heading(column) != INDEX]
+    has_row_numbers = 1 < len(own) < table.width and table.is_counter(table.width - 1)
+    if has_row_numbers and len(table) != len(waves.labels):
+        table = table.rows(table.codes[:, own].any(axis=1))
+
+    def first_word(row: int) -> str:
+        return next(cell for cell in table.row(row) if cell)
+
+    def is_data(row: int) -> bool:
+        # A standard deviation comes after a mean. Alone, SD is South Dakota.
+        is_state = key(first_word(row)) == "sd" and key(first_word(row - 1)) not in (
+            "mean",
+            "average",
         )
-        held = np.flatnonzero(np.isfinite(records.times[..., :2]).any(axis=(0, 1))).tolist()
-        network = known_network(network, held or [0])
-        network, times = on_network(records, network, unlisted, notes)
-        window = Window(start, end, entry_a, entry_b)
-        adoption = "exclusive" if exclusive else "inclusive"
-        stepped, given, steps, calendar = in_steps(
-            records, network, times, window, period is not None, adoption, notes
+        return is_state or waves.is_node(first_word(row))
+
+    if not len(table):
+        raise InputError("the table has no rows.")
+    return headers.without_summary(table, notes, is_data)
+
+
+def _covariates(
+    names: dict[str, str],
+    node_table: Source | None,
+    adoptions: Source,
+    roles: AdoptionRoles,
+    people: People,
+    waves: Waves,
+    dialect: Dialect,
+    notes: list[str],
+) -> list[Column]:
+    """Each covariate from `node_table` if it is there, and otherwise from the adoptions."""
+    table, found = roles.table, dict[str, Column]()
+    headings = [name for name in table.names or [] if name != INDEX]
+    if node_table is not None:
+        node = table.heading(roles["node"])
+        found, more = traits.from_node_table(node_table, names, waves, node, notes)
+        headings = [*more, *headings]
+    carried = traits.located(table, names)
+    if both := [name for name in found if name in carried]:
+        notes.append(f"in both tables, and read from node_table: {listed(both)}")
+    carried = {name: each for name, each in carried.items() if name not in found}
+    if absent := [name for name in names if name not in found and name not in carried]:
+        where = "the adoptions" if node_table is None else "node_table or the adoptions"
+        raise InputError(
+            f"covariates must be columns of {where}, and there is no column {listed(absent)}. "
+            f"The columns are {listed(dict.fromkeys(headings), 30)}."
         )
-    cascade, node = np.nonzero((stepped <= steps).any(axis=2))
-    last = np.full(len(node), steps)
-    times, seen = stepped[cascade, node], records.dormancy_seen
-    return Events(network, cascade, node, times, last, given, steps, seen, calendar, notes)
+    with naming_table("adoptions", adoptions, notes):
+        for column, _ in carried.values():
+            if column in roles.found.values():
+                raise InputError(f"column {table.title(column)} cannot be a covariate too.")
+        of_row = people.node[people.of_row]
+        found |= traits.read_columns(
+            table, carried, people.labels, of_row, adoptions, dialect.decimal, notes
+        )
+    return [found[name] for name in names]
+
+
+def _values(columns: list[Column], nodes: list[Hashable], notes: list[str]) -> np.ndarray:
+    said = list[str]()
+    values = np.column_stack([traits.on_nodes(column, nodes, said) for column in columns])
+    notes += dict.fromkeys(said)
+    return values
+
+
+def _check_order(matched: Matched, exclusive: bool, book: CodeBook) -> None:
+    def named(who: np.ndarray) -> str:
+        nodes = [matched.labels[node] for node in np.unique(matched.node[who]).tolist()]
+        return f"{counted(len(nodes), 'node')} ({listed(nodes, 5)})"
+
+    times = matched.times
+    if (early := times[:, 2] < times[:, :2].min(axis=1)).any():
+        cause = f"{named(early)} went dormant without having adopted. Only adopters go dormant"
+        if set(times[early, 2].tolist()) in ({0}, {-1}):
+            code = f"{times[early, 2][0]:g}"
+            raise InputError(choices(f"{cause}, so {code} may be a code", book.readings(code)))
+        raise InputError(f"{cause}.")
+    if exclusive and (both := np.isfinite(times[:, :2]).all(axis=1)).any():
+        raise InputError(f"{named(both)} adopted both, which adoption='exclusive' forbids.")

@@ -1,129 +1,175 @@
-"""Opening a user's table, and finding the column that plays each role."""
+"""Which column plays which role: as the user named them, or as their headings tell."""
 
 from __future__ import annotations
 
-import os
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from collections.abc import Collection, Mapping
+from typing import TypeAlias
+
+import numpy as np
 
 from codiffusion import checks
 from codiffusion.errors import InputError
+from codiffusion.readers.events.advice import Settings, choices, give
+from codiffusion.readers.events.opening import INDEX
+from codiffusion.readers.events.spellings import without_float_ending
 from codiffusion.readers.phrasing import listed
-from codiffusion.readers.tables import Table, read_table
+from codiffusion.readers.tables import Table
 from codiffusion.readers.tables.decoding import key
-from codiffusion.results.writing import PathLike
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-Source: TypeAlias = "PathLike | pd.DataFrame"
 Columns: TypeAlias = Mapping[str, str | int | None] | str
-Patterns: TypeAlias = Mapping[str, tuple[str, ...]]
-"""For each role, what its heading may look like, the likeliest first."""
 
-_HEADINGS = ("node", "id", "adopted_a", "adopted", "time", "year", "date", "share_a")
-_SHARED_FLAGS = re.compile(r"--(no-)?(columns|encoding|delimiter|decimal|sheet|header)\b")
+_PARTS = {"month": ("{}M{}", 12), "quarter": ("{}Q{}", 4), "week": ("{}-W{}", 53)}
 
 
-class Dialect(NamedTuple):
-    """What a file may leave open, as in `read_multiplex`."""
+class Roles:
+    """The columns that have a role so far, and the advice that would give them others."""
 
-    encoding: str | None = None
-    delimiter: str | None = None
-    decimal: str | None = None
-    sheet: str | int | None = None
-    header: bool | None = None
+    def __init__(self, table: Table, columns: Columns | None, allowed: Collection[str]) -> None:
+        self.table, self.parts = _with_joined_dates(table)
+        self.asked = _asked(columns, allowed)  # a column's name or number, or "" for no column
+        self.found: dict[str, int] = {}
+        self.reserved: set[int] = set()  # columns that are used, but have no role
+        self.keys = [key(self.table.heading(column)) for column in range(self.table.width)]
 
+    def __contains__(self, role: str) -> bool:
+        return role in self.found
 
-@contextmanager
-def opened(argument: str, source: Source, dialect: Dialect, notes: list[str]) -> Iterator[Table]:
-    """Yield the table. Errors name it, and its own flags, which differ from the network's."""
-    import pandas as pd
+    def __getitem__(self, role: str) -> int:
+        return self.found[role]
 
-    from codiffusion.readers.options import Options
+    def take_asked(self, but: Collection[str] = ()) -> None:
+        """Give their roles to the columns that the user named."""
+        for role, name in self.asked.items():
+            if name and role not in but:
+                column = self.table.find(name, role)
+                if column in self.found.values():
+                    raise InputError("columns gives one column two roles.")
+                self.found[role] = column
 
-    if isinstance(source, pd.Series):
-        source = (
-            source
-            if any(source.index.names) or source.index.nlevels > 1
-            else source.rename_axis("node")
-        ).to_frame()
-    if not isinstance(source, str | os.PathLike | pd.DataFrame):
-        raise InputError(
-            f"{argument} must be a path or a pandas table, not {type(source).__name__}. "
-            "analysis.history turns simulated runs into a table of adoptions."
+    def is_open(self, role: str) -> bool:
+        return role not in self.found and role not in self.asked
+
+    def spare(self) -> list[int]:
+        """The columns without a role, but for an index and for the parts of a joined date."""
+        taken = {*self.found.values(), *self.reserved, *self.unnamed()}
+        for joined, parts in self.parts.items():
+            taken |= {joined} if taken & set(parts) else set(parts)
+        return [column for column in range(self.table.width) if column not in taken]
+
+    def unnamed(self) -> list[int]:
+        """The columns that a header leaves without a name, which may be an index."""
+        names = self.table.names or []
+        return [column for column, name in enumerate(names) if name == INDEX or not key(name)]
+
+    def matching(self, pattern: str) -> list[int]:
+        return [column for column in self.spare() if re.fullmatch(pattern, self.keys[column])]
+
+    def recognise(self, role: str, *patterns: str, but: Collection[int] = ()) -> None:
+        """Give the role, if it is open, to the column that matches the earliest pattern."""
+        for pattern in patterns:
+            self.choose(role, [column for column in self.matching(pattern) if column not in but])
+
+    def choose(self, role: str, columns: list[int]) -> None:
+        """Give the role, if it is open, to the only one of these columns."""
+        if not columns or not self.is_open(role):
+            return
+        if len(columns) > 1:
+            titles = " or ".join(map(self.table.title, columns[:12]))
+            ways = {self.table.title(each): self.setting(**{role: each}) for each in columns[:12]}
+            raise InputError(choices(f"{role} could be in column {titles}", ways))
+        self.found[role] = columns[0]
+
+    def setting(self, **roles: int | str) -> Settings:
+        """The option `columns` with these roles, and with those that were given already."""
+        names = {
+            role: column if isinstance(column, str) else self.table.name(column)
+            for role, column in roles.items()
+        }
+        kept = {role: name for role, name in self.asked.items() if name not in names.values()}
+        kept |= {role: "" for role, name in self.asked.items() if not name}
+        return {"columns": ",".join(f"{role}={name}" for role, name in (kept | names).items())}
+
+    def lacking(self, what: str, example: str) -> InputError:
+        names = [name for name in self.table.names or [] if name != INDEX]
+        known = f" The columns are {listed(names, 30)}." if names else ""
+        return InputError(
+            f"no column of {what} was found. Name each role's column, by its heading or its "
+            f"number, as in {give(columns=example)}.{known}"
         )
-    if isinstance(source, pd.DataFrame):
-        named = [name for name in source.index.names if name and name not in source.columns]
-        source = source.reset_index(named) if named else source
-    Options(**dialect._asdict())
-    options = {name: value for name, value in dialect._asdict().items() if name != "decimal"}
-    try:
-        table = read_table(source, notes, headings=_HEADINGS, **options)
-        if not len(table):
-            raise InputError("the table has no rows.")
-        yield table
-    except InputError as error:
-        where = argument if isinstance(source, pd.DataFrame) else source
-        message = _SHARED_FLAGS.sub(lambda flag: f"--{flag[1] or ''}table-{flag[2]}", str(error))
-        raise InputError(f"{where}: {message}") from None
+
+    def describe(self, layout: str, notes: list[str]) -> None:
+        """Say which columns were read, and which were not."""
+        read = [f"{role} from column {self.table.title(c)}" for role, c in self.found.items()]
+        notes.append(f"read as {layout}: {', '.join(read)}")
+        if unused := [self.table.heading(column) or column + 1 for column in self.spare()]:
+            more = f" ({len(unused):,} in all)" if len(unused) > 30 else ""
+            notes.append(f"columns not used: {listed(unused, 30)}{more}")
 
 
-def asked_columns(table: Table, columns: Columns | None, roles: Patterns) -> dict[str, int | None]:
-    """The columns that the user named. None stands for a role that is to be left out."""
+def words_of(heading: str) -> set[str]:
+    """The words of a heading, however they are joined."""
+    return {word.lower() for word in re.findall(r"[A-Z]+(?![a-z])|[A-Z]?[a-z]+", heading)}
+
+
+def names_in(option: str, value: object) -> list[str]:
+    """The items of an option that is one item, several, or a text with commas between them."""
+    items = value.split(",") if isinstance(value, str) else checks.listed(option, value)
+    return [str(item).strip() for item in items]
+
+
+def _asked(columns: Columns | None, allowed: Collection[str]) -> dict[str, str]:
     if isinstance(columns, str):
-        pairs = [part.partition("=") for part in columns.split(",")]
+        # A heading may hold a comma.
+        pairs = [part.partition("=") for part in re.split(r",(?=\s*\w+\s*=)", columns)]
         if not all(sign for _, sign, _ in pairs):
             raise InputError(
                 "columns must give each role a column's name or number, as in "
-                f"'{next(iter(roles))}=1', not {checks.shown(columns)}."
+                f"'{next(iter(allowed))}=1', not {checks.shown(columns)}."
             )
         columns = {role.strip(): name for role, _, name in pairs}
     if columns is not None:
         checks.instance("columns", columns, Mapping, str)
-    found = {}
-    for role, name in (columns or {}).items():
-        wanted = "" if name is None else str(name).strip()
-        role = checks.one_of("a role in columns", role, roles)
-        found[role] = table.find(wanted, role) if wanted else None
-    used = [column for column in found.values() if column is not None]
-    if len(set(used)) < len(used):
-        raise InputError("columns gives one column two roles.")
-    return found
+    return {
+        checks.one_of("a role in columns", role, allowed): "" if name is None else str(name).strip()
+        for role, name in (columns or {}).items()
+    }
 
 
-def with_recognised(table: Table, asked: dict[str, int | None], roles: Patterns) -> dict[str, int]:
-    """Add the columns whose headings tell their roles."""
-    keys, found = [key(name) for name in table.names or []], dict(asked)
-    for rank in range(max(map(len, roles.values()))):
-        for role, patterns in roles.items():
-            if role in found or rank >= len(patterns):
-                continue
-            matches = [
-                column
-                for column, word in enumerate(keys)
-                if column not in found.values() and re.fullmatch(patterns[rank], word)
-            ]
-            if len(matches) > 1:
-                raise InputError(
-                    f"{role} could be in column {' or '.join(map(table.title, matches))}. "
-                    + advice(table, f"{role}={matches[0] + 1}")
-                )
-            found.update(dict.fromkeys([role][: len(matches)], *matches))
-    return {role: column for role, column in found.items() if column is not None}
+def _with_joined_dates(table: Table) -> tuple[Table, dict[int, list[int]]]:
+    """A year beside its month, quarter or week gives one more column, such as 'year+month'."""
+    keys = [key(name) for name in table.names or []]
+    joined = {}
+    for year, name in enumerate(keys):
+        partners = {unit: name.replace("year", unit) for unit in (*_PARTS, "day")}
+        found = {unit: keys.index(each) for unit, each in partners.items() if each in keys}
+        units = [unit for unit in ("week", "month", "quarter") if unit in found]
+        if "year" not in name or not units:
+            continue
+        has_day = "day" in found and "month" in found
+        unit = "month" if has_day else units[0]
+        parts = [year, found[unit], found["day"]] if has_day else [year, found[unit]]
+        distinct, rows = np.unique(table.codes[:, parts], axis=0, return_inverse=True)
+        cells = [[without_float_ending(cell) for cell in table.texts(each)] for each in distinct]
+        dates = [_joined(unit, *each) for each in cells]
+        if 2 * sum(map(bool, dates)) > len(dates):
+            texts = np.array([date or each[0] for date, each in zip(dates, cells, strict=True)])
+            heading = "+".join(table.heading(column) for column in parts)
+            table = table.with_column(heading, texts[rows.ravel()].tolist())
+            joined[table.width - 1] = sorted({year, *found.values()})
+    return table, joined
 
 
-def advice(table: Table, example: str) -> str:
-    known = f" The columns are {listed(table.names, 30)}." if table.names else ""
-    return f"Name each role's column, as in columns={example!r} (--columns).{known}"
-
-
-def note_columns(table: Table, roles: Mapping[str, int], notes: list[str]) -> None:
-    """Say which columns were read under another name, and which were not read."""
-    names = table.names or [""] * table.width
-    if renamed := [(r, c) for r, c in roles.items() if key(names[c]) != key(r)]:
-        notes.append(", ".join(f"{role} read from column {table.title(c)}" for role, c in renamed))
-    if unused := [name for c, name in enumerate(names) if name and c not in roles.values()]:
-        notes.append(f"columns not used: {listed(unused, 6)}")
+def _joined(unit: str, year: str, part: str, day: str | None = None) -> str:
+    """The date as one text, or nothing if the cells are no date."""
+    form, most = _PARTS[unit]
+    part = part.removeprefix(unit[0].upper()) if part[1:].isdecimal() else part
+    if not re.fullmatch(r"(1[5-9]|2[01])\d\d", year):
+        return ""
+    if unit == "month" and re.fullmatch(r"[A-Za-z]{3,9}", part):
+        return f"{day or ''} {part} {year}".strip()
+    if not (part.isdecimal() and 1 <= int(part) <= most):
+        return ""
+    if day is not None and day.isdecimal():
+        return f"{year}-{part:0>2}-{day:0>2}"
+    return form.format(year, part.zfill(2) if most > 4 else part)

@@ -1,195 +1,352 @@
-"""Tables of who adopted when: a row for each person, or a row for each adoption."""
+"""From the rows of any layout to each person's times of adoption and end of observation.
+
+A survival table, a table of person-periods and a panel all say the same kind of thing: that a
+person had, or had not yet, adopted at a time. So one rule reads them all. The adoption is the first
+yes, and a person who never says yes is observed until their last no.
+"""
 
 from __future__ import annotations
 
-import re
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.networks.edges import counted
-from codiffusion.readers.events.calendar import Calendar, Period
-from codiffusion.readers.events.codes import Codes, coded_times
-from codiffusion.readers.events.columns import (
-    Columns,
-    advice,
-    asked_columns,
-    note_columns,
-    with_recognised,
-)
-from codiffusion.readers.phrasing import listed, option
-from codiffusion.readers.tables import Table, headers
-from codiffusion.readers.tables.decoding import key
+from codiffusion.readers.events.adoption_columns import AdoptionRoles
+from codiffusion.readers.events.advice import Settings, choices, doubt
+from codiffusion.readers.events.calendar import Calendar
+from codiffusion.readers.events.codes import CodeBook, cells_of, coded_times
+from codiffusion.readers.events.flags import GAP, NO, YES
+from codiffusion.readers.events.periods import Length, calendar_of
+from codiffusion.readers.events.time_columns import read_moments
+from codiffusion.readers.events.tracks import Track, said_in, tracks_of
+from codiffusion.readers.phrasing import Caveat
+from codiffusion.readers.tables import Table
 
-EVENT_ROLES = ("adopted_a", "adopted_b", "dormant")
-_ROLES = {
-    "node": (
-        "node",
-        "node(id|label|name)|id",
-        "name|label|person|respondent|actor|user|ego|vertex",
-    ),
-    "run": ("run", "cascade(id)?"),
-    "contagion": ("contagion", "innovation|product|policy|behaviou?r|practice|technology"),
-    "adopted_a": ("adopteda",),
-    "adopted_b": ("adoptedb",),
-    "dormant": ("dormant",),
-    "time": ("adoptiontime", "toa|.*adopt.*", "time|t|year|date|month|week|day|step|period|wave"),
-}
-_FLAG = re.compile(r"event|status|(has|is)?adopt(ed|er|ion)?|censor(ed)?")
-_NO, _YES = {"0", "false", "no", "n"}, {"1", "true", "yes", "y"}
+_EVENTS = ("A", "B", "dormancy")
+
+
+class Reading(NamedTuple):
+    """The options that say what the cells mean."""
+
+    contagions: object
+    adopted: tuple[str, ...]
+    codes: CodeBook
+    period: Length | None
+    time_format: str | None
+    decimal: str | None
+
+
+class People(NamedTuple):
+    """A person is one node in one cascade. They are sorted by cascade."""
+
+    labels: list[Hashable]  # the table's distinct nodes
+    run: np.ndarray  # (person,)
+    node: np.ndarray  # (person,): a position among the labels
+    of_row: np.ndarray  # (row,): the person
 
 
 class Records(NamedTuple):
-    """What a table says, before it meets the network."""
+    """What a table says, before it meets the network. Times are values of the calendar."""
 
-    labels: list[Hashable]
-    times: np.ndarray  # (run, label, event): infinite for never, NaN for unknown
-    has_row: np.ndarray  # (run, label)
+    people: People
+    times: np.ndarray  # (person, event): infinite for never, NaN for unknown
+    until: np.ndarray  # (person,): the end of observation, infinite if the table gives none
+    first: np.ndarray  # (person,): in a panel the first wave, and otherwise infinite
+    waves: np.ndarray  # a panel's times
     lists_everyone: bool  # whether some row is of a person who adopted nothing
+    has_flags: bool
+    is_simulated: bool  # whether it has the very columns of `analysis.history`
     dormancy_seen: bool
-    clock: Calendar
+    calendar: Calendar
 
 
-def read_records(
-    table: Table,
-    notes: list[str],
-    *,
-    columns: Columns | None,
-    contagions: str | Iterable[object] | None,
-    never: Codes,
-    unknown: Codes,
-    period: Period | None,
-    decimal: str | None,
-) -> Records:
-    """The times in the table, by run, node and event."""
-    table = headers.without_summary(table, notes, lambda _: False)
-    roles = _roles(table, columns)
-    note_columns(table, roles, notes)
+def people_of(roles: AdoptionRoles, is_node: Callable[[Hashable], bool]) -> People:
+    table = roles.table
     if not (named := table.codes[:, roles["node"]] != 0).all():
         raise InputError(f"{table.place(named.argmin())} names no node.")
-    nodes, node = np.unique(table.codes[:, roles["node"]], return_inverse=True)
+    labels, node = labels_in(table, roles["node"], is_node)
     run = np.zeros(len(table), np.intp)
     if "run" in roles:
         run = np.unique(table.codes[:, roles["run"]], return_inverse=True)[1]
-
-    cells = np.full((len(table), 3), -1)  # where a row says nothing of an event
-    for event, role in enumerate(EVENT_ROLES):
-        if role in roles:
-            cells[:, event] = table.codes[:, roles[role]]
-    if "contagion" in roles:
-        for event, rows in enumerate(_rows_of_each(table, roles["contagion"], contagions, notes)):
-            cells[:, event] = np.where(rows, table.codes[:, roles["time"]], -1)
-    elif contagions is not None:
-        raise InputError(f"contagions needs a column of them. {advice(table, 'contagion=2')}")
-    values, clock = coded_times(table, cells, (never, unknown), period, decimal, notes)
-    _refuse_flags(table, roles, np.isfinite(values[:, :2]).any(axis=1))
-
-    times = np.full((run.max() + 1, len(nodes), 3), np.inf)
-    for event in range(3):
-        rows = np.flatnonzero(cells[:, event] >= 0)
-        where, said = (run[rows], node[rows], event), values[rows, event]
-        times[where] = said
-        if (differs := (times[where] != said) & ~(np.isnan(said) & np.isnan(times[where]))).any():
-            row = rows[differs.argmax()]
-            twin = rows[(run[rows] == run[row]) & (node[rows] == node[row])][-1]
-            raise InputError(
-                f"{table.place(row)} and {table.place(twin)} give the node "
-                f"{table.words[nodes[node[row]]]!r} two times of one event. Keep the first, or "
-                f"name the column that tells them apart. {advice(table, 'run=3,contagion=4')}"
-            )
-    has_row = np.zeros(times.shape[:2], bool)
-    has_row[run, node] = True
-    everyone = bool(((cells[:, :2] >= 0).any(axis=1) & np.isinf(values[:, :2]).all(axis=1)).any())
-    labels = [table.words[code] for code in nodes.tolist()]
-    return Records(labels, times, has_row, everyone, "dormant" in roles, clock)
+    keys, of_row = np.unique(run * len(labels) + node, return_inverse=True)
+    return People(labels, keys // len(labels), keys % len(labels), of_row)
 
 
-def _roles(table: Table, columns: Columns | None) -> dict[str, int]:
-    asked = asked_columns(table, columns, _ROLES)
-    keys = set(map(key, table.names or []))
-    by_person = not {"time", "contagion"} & set(asked) and (
-        bool({"adopted_a", "adopted_b"} & {r for r, c in asked.items() if c is not None})
-        or bool({"adopteda", "adoptedb"} & keys)
+def labels_in(
+    table: Table, column: int, is_node: Callable[[Hashable], bool]
+) -> tuple[list[Hashable], np.ndarray]:
+    """The distinct nodes, and each row's. Of Stata's numbers and labels, the network's count."""
+    codes, node = np.unique(table.codes[:, column], return_inverse=True)
+    labels = [table.words[code] for code in codes.tolist()]
+    if table.heading(column) in table.variables:
+        cells = cells_of(table, column)
+        for spelling in (cells.texts, cells.aliases):
+            is_distinct = len(set(spelling)) == len(spelling)
+            if is_distinct and sum(map(is_node, spelling)) > sum(map(is_node, labels)):
+                labels, node = list(spelling), cells.index
+    return labels, node
+
+
+def read_records(
+    roles: AdoptionRoles, people: People, reading: Reading, notes: list[str]
+) -> Records:
+    """The times in the table, by person and event."""
+    table, tracks = roles.table, tracks_of(roles, reading.contagions, notes)
+    columns = [(each.times, partial(_place, table, each.rows)) for each in tracks]
+    if "end" in roles:
+        columns.append((cells_of(table, roles["end"]), table.place))
+    read = partial(
+        read_moments,
+        notes=notes,
+        time_format=reading.time_format,
+        heading=tracks[0].times.title,
+        step_unit=None if reading.period is None else reading.period.unit,
+        decimal=reading.decimal,
     )
-    left_out = ("time", "contagion") if by_person else ("adopted_a", "adopted_b")
-    patterns = {role: each for role, each in _ROLES.items() if role not in left_out}
-    flags = {f"flag {c}": c for c in _flag_columns(table) if c not in asked.values()}
-    blank = {f"blank {c}": c for c, name in enumerate(table.names or []) if not key(name)}
-    roles = with_recognised(table, asked | flags | blank, patterns)
-    others = [column for column in range(table.width) if column not in roles.values()]
-    roles = {role: column for role, column in roles.items() if role in _ROLES}
-    if "node" not in {*roles, *asked} and (spare := others or list(blank.values())):
-        # A column of row numbers can pass for the nodes, and would shuffle the people.
-        alike = [c for c in others[1:] if len(np.unique(table.codes[:, c])) == len(table)]
-        if alike and {"time", "adopted_a", "adopted_b"} & set(roles):
-            raise InputError(
-                f"node could be in column {table.title(spare[0])} or {table.title(alike[0])}. "
-                + advice(table, f"node={alike[0] + 1}")
+    are_numbers = reading.time_format == "number"
+    moments, timed = coded_times(columns, reading.codes, read, notes, are_numbers)
+
+    said, panels, telling = [], [], np.zeros(len(moments.values), bool)
+    for track, cells in zip(tracks, timed, strict=False):
+        when, person = cells.values(moments.values), people.of_row[track.rows]
+        said.append(
+            said_in(
+                track, when, cells.is_censored, person, roles, reading.adopted, reading.codes, notes
             )
-        roles["node"], others = spare[0], others[1:]
-    if not by_person and "time" not in roles and len(others) == 1:
-        roles["time"] = others[0]
-    if "node" not in roles or not {"time", "adopted_a", "adopted_b"} & set(roles):
-        lacking = "nodes" if "node" not in roles else "times of adoption"
-        raise InputError(
-            f"no column of {lacking} was found. {advice(table, 'node=1,adopted_a=2,adopted_b=3')}"
         )
-    if "time" in roles and {"adopted_a", "adopted_b"} & set(roles):
-        raise InputError("columns can name time, or adopted_a and adopted_b, but not both kinds.")
-    if "time" in roles and "contagion" not in roles:
-        roles["adopted_a"] = roles.pop("time")
-    return roles
+        panels.append(_is_panel(roles, track, person, when, said[-1]))
+        # The times of censoring need not lie on the steps, so they do not choose the calendar.
+        is_telling = (cells.position >= 0) & (panels[-1] | (said[-1] == YES))
+        telling[cells.position[is_telling]] = True
+    if not any((each == YES).any() for each in said) or not telling.any():
+        raise InputError("nobody adopts: no row has both a time and an adoption.")
+    calendar = calendar_of(moments.take(telling), reading.period, notes)
+    values = calendar.values(moments)
 
-
-def _flag_columns(table: Table) -> list[int]:
-    """Columns that say whether a person adopted, and not when."""
-    return [
-        column
-        for column, name in enumerate(table.names or [])
-        if _FLAG.fullmatch(key(name))
-        and {text.lower() for text in table.texts(np.unique(table.codes[:, column]))} <= _NO | _YES
-    ]
-
-
-def _refuse_flags(table: Table, roles: dict[str, int], timed: np.ndarray) -> None:
-    for column in set(_flag_columns(table)) - set(roles.values()):
-        no = _YES if "censor" in table.title(column).lower() else _NO
-        denied = np.array([text.lower() in no for text in table.texts(table.codes[:, column])])
-        if (denied & timed).any():
-            raise InputError(
-                f"{table.place((denied & timed).argmax())} has a time, but column "
-                f"{table.title(column)} says that the node did not adopt. Keep each node's time "
-                "of adoption, and leave it empty for those who never adopted."
+    count = len(people.run)
+    times, until, first = (
+        np.full((count, 3), np.inf),
+        np.full(count, np.inf),
+        np.full(count, np.inf),
+    )
+    waves = np.unique(values[telling]) if any(panels) else np.empty(0)
+    lists_everyone = np.zeros(len(table), bool)
+    adopts = np.zeros(len(table), bool)
+    for track, cells, flag, is_panel in zip(tracks, timed, said, panels, strict=False):
+        when, person = cells.values(values), people.of_row[track.rows]
+        has_periods = is_panel or "entry" in roles
+        _check_repeats(roles, people, track, when, flag, has_periods)
+        if has_periods:
+            times[:, track.event], last = _of_periods(
+                track, person, when, flag, count, is_panel, notes
             )
+        else:
+            times[:, track.event], last = _of_single_rows(track, person, when, flag, count, notes)
+        until = np.minimum(until, last)
+        if is_panel:
+            np.fmin.at(first, person, when)
+        if track.event < 2:
+            lists_everyone[track.rows] = True
+            adopts[track.rows[~np.isinf(times[person, track.event])]] = True
+    if "end" in roles:
+        until = np.minimum(until, _own_ends(people, timed[-1].values(values)))
+    if "entry" in roles:
+        _question_entries(roles, people, timed[0].values(values), tracks[0], times, notes)
+    has_flags = any(role in roles for role in ("event", "censored", "event_a", "event_b"))
+    roles.describe(_layout(roles, any(panels), has_flags), notes)
+    return Records(
+        people,
+        times,
+        until,
+        first,
+        waves,
+        bool((lists_everyone & ~adopts).any()),
+        has_flags or bool(roles.series),
+        {"run", "node", "adopted_a", "adopted_b", "dormant"} <= set(table.names or []),
+        any(track.event == 2 for track in tracks),
+        calendar,
+    )
 
 
-def _rows_of_each(
-    table: Table, column: int, contagions: str | Iterable[object] | None, notes: list[str]
-) -> list[np.ndarray]:
-    """In a table with a row for each adoption, the rows of A and those of B."""
-    names = np.array([text.casefold() for text in table.texts(table.codes[:, column])])
-    known = sorted(set(names.tolist()) - {""})
-    if contagions is None:
-        wanted = ["a", "b"] if set(known) <= {"a", "b"} else known
-        if len(known) > 2:
-            raise InputError(
-                f"there are {len(known):,} contagions. Choose A and B with {option('contagions')} "
-                f"from {listed(known)}."
+def _place(table: Table, rows: np.ndarray, position: int) -> str:
+    return table.place(rows[position])
+
+
+def _layout(roles: AdoptionRoles, is_panel: bool, has_flags: bool) -> str:
+    if roles.series:
+        spans = []
+        for role, series in roles.series.items():
+            first, *_, last = map(roles.table.title, series)
+            spans.append(f"{role} from columns {first} to {last}")
+        return f"a column for each wave ({', '.join(spans)})"
+    if is_panel or "entry" in roles:
+        return "a row for each person and period"
+    if has_flags:
+        return "a time with an event flag"
+    return "a row for each adoption" if "contagion" in roles else "a row for each person"
+
+
+def _earliest(person: np.ndarray, when: np.ndarray, rows: np.ndarray, count: int) -> np.ndarray:
+    found = np.full(count, np.inf)
+    np.fmin.at(found, person[rows], when[rows])
+    return found
+
+
+def _is_panel(
+    roles: AdoptionRoles, track: Track, person: np.ndarray, when: np.ndarray, said: np.ndarray
+) -> bool:
+    """Whether people were seen again and again, so that most adopters said no before."""
+    if track.flag is None or "entry" in roles:
+        return False
+    count, is_timed = int(person.max(initial=0)) + 1, np.isfinite(when)
+    if roles.series or len(np.unique(person)) == len(person) or not is_timed.any():
+        return bool(roles.series)
+    yes, no = (_earliest(person, when, said == each, count) for each in (YES, NO))
+    later = np.isfinite(yes) & (yes > no.min())
+    if later.any():
+        return bool((no < yes)[later].mean() >= 0.5)
+    return bool((is_timed & (when > no[person])).any())
+
+
+def _check_repeats(
+    roles: AdoptionRoles,
+    people: People,
+    track: Track,
+    when: np.ndarray,
+    said: np.ndarray,
+    has_periods: bool,
+) -> None:
+    """Rows of one person, and in a panel of one time, must agree."""
+    person = people.of_row[track.rows]
+    order = np.lexsort((when, person))
+    person, when, said = person[order], when[order], said[order]
+    same_time = (when[1:] == when[:-1]) | (np.isnan(when[1:]) & np.isnan(when[:-1]))
+    same_flag = said[1:] == said[:-1]
+    differs = same_time & ~same_flag if has_periods else ~(same_time & same_flag)
+    if not (clashes := np.flatnonzero(differs & (person[1:] == person[:-1]))).size:
+        return
+    table, rows = roles.table, np.sort(track.rows[order][clashes[0] : clashes[0] + 2])
+    cause = (
+        f"{table.place(rows[0])} and {table.place(rows[1])} give the node "
+        f"{people.labels[people.node[person[clashes[0]]]]!r} two "
+        f"{'answers at one time' if has_periods else 'times of one event'}"
+    )
+    ways = roles.as_panel() if track.flag is None else {}
+    apart = [c for c in roles.spare() if table.codes[rows[0], c] != table.codes[rows[1], c]]
+    for column in apart[:3]:
+        for role, meaning in (("run", "cascades"), ("contagion", "contagions")):
+            if role not in roles and (role == "run" or "time" in roles):
+                setting = roles.setting(**{role: column})
+                ways[f"{table.title(column)} tells {meaning} apart"] = setting
+    raise InputError(choices(cause, ways) if ways else f"{cause}. Keep only the first.")
+
+
+def _of_single_rows(
+    track: Track,
+    person: np.ndarray,
+    when: np.ndarray,
+    said: np.ndarray,
+    count: int,
+    notes: list[str],
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each person's time of the event, and the end of observation of those who lack it."""
+    times, until = np.full(count, np.inf), np.full(count, np.inf)
+    is_unknown = (said == GAP) | ((said == YES) & np.isinf(when))
+    times[person[said == YES]] = when[said == YES]
+    times[person[is_unknown]] = np.nan
+    if track.flag is not None and (undated := int(((said == YES) & np.isinf(when)).sum())):
+        notes.append(
+            Caveat(
+                f"{counted(undated, 'row')} with no time, though column {track.flag.title} says "
+                "adopted. Their time is taken as unknown"
             )
-    else:
-        asked = (
-            contagions.split(",")
-            if isinstance(contagions, str)
-            else checks.listed("contagions", contagions)
         )
-        wanted = [str(name).strip().casefold() for name in asked]
-        if not (set(wanted) <= set(known) and 1 <= len(set(wanted)) == len(wanted) <= 2):
-            raise InputError(f"contagions must be one or two of {listed(known)}.")
-    if wanted != ["a", "b"]:
-        notes.append(", ".join(f"{role} is {name!r}" for role, name in zip("AB", wanted)))  # noqa: B905
-    if others := int((~np.isin(names, wanted)).sum()):
-        notes.append(f"{counted(others, 'row')} of no contagion that is fitted")
-    return [names == name for name in wanted]
+    censored = (said == NO) & np.isfinite(when)
+    ends = np.unique(when[censored])
+    is_shared = len(ends) == 1 and censored.sum() == (said == NO).sum() > 1
+    if is_shared and ends[0] <= np.nanmin(np.append(when[said == YES], np.inf)) < np.inf:
+        notes.append("all who did not adopt have one time, before any adoption, read as never")
+        return times, until
+    until[person[censored]] = when[censored]
+    return times, until
+
+
+def _of_periods(
+    track: Track,
+    person: np.ndarray,
+    when: np.ndarray,
+    said: np.ndarray,
+    count: int,
+    is_panel: bool,
+    notes: list[str],
+) -> tuple[np.ndarray, np.ndarray]:
+    """As `_of_single_rows`, for a row for each person and period."""
+    event = _EVENTS[track.event]
+    times = _earliest(person, when, said == YES, count)
+    is_no = (said == NO) & np.isfinite(when)
+    last_no = -_earliest(person, -when, is_no & (when < times[person]), count)
+    adopts, was_seen = np.isfinite(times), np.isfinite(last_no)
+    until = np.where(~adopts & was_seen, last_no, np.inf)
+    if returned := len(np.unique(person[is_no & (when > times[person])])):
+        notes.append(
+            f"{event}: {counted(returned, 'node')} went from 1 back to 0. The first 1 is the "
+            "adoption, and what follows is not used"
+        )
+    has_row = np.bincount(person, minlength=count) > 0
+    is_unknown = has_row & ~adopts & ~was_seen
+    if is_panel and is_no.any():
+        waves = np.unique(when[np.isfinite(when)])
+        between = np.searchsorted(waves, times) - np.searchsorted(waves, last_no, "right")
+        if missed := int((adopts & was_seen & (between > 0)).sum()):
+            notes.append(
+                f"{event}: {counted(missed, 'node')} missed the wave before their first 1, and "
+                "are dated by that 1"
+            )
+        is_late = adopts & ~was_seen & (times > when[is_no].min())
+        if is_late.any():
+            notes.append(
+                Caveat(
+                    f"{event}: {counted(int(is_late.sum()), 'node')} had a 1 when first seen, "
+                    "after the first wave. Their time is taken as unknown. To date one, give it "
+                    "a 0 at the wave before"
+                )
+            )
+        is_unknown |= is_late
+    if track.event < 2:
+        times[is_unknown] = np.nan
+    return times, until
+
+
+def _own_ends(people: People, ends: np.ndarray) -> np.ndarray:
+    """(person,): the latest end in a person's rows. An empty cell means the very end."""
+    return np.nan_to_num(
+        -_earliest(people.of_row, -ends, np.isfinite(ends), len(people.run)),
+        neginf=np.inf,
+    )
+
+
+def _question_entries(
+    roles: AdoptionRoles,
+    people: People,
+    when: np.ndarray,
+    track: Track,
+    times: np.ndarray,
+    notes: list[str],
+) -> None:
+    """The model has everyone at risk from the start."""
+    person = people.of_row[track.rows]
+    is_first = when == _earliest(person, when, np.isfinite(when), len(times))[person]
+    is_given = times[person, track.event] <= np.nanmin(when)
+    entries = roles.table.codes[track.rows[is_first & ~is_given], roles["entry"]]
+    if len(np.unique(entries)) > 1 and "entry" not in roles.asked:
+        column = roles["entry"]
+        cause = (
+            f"by column {roles.table.title(column)}, people came under observation at different "
+            "times, but the fit has everyone at risk from the start"
+        )
+        ways: dict[str, Settings] = {"they were at risk before": roles.setting(entry=column)}
+        notes.append(doubt(cause, ways))

@@ -21,7 +21,7 @@ from codiffusion.readers.formats import long_rows, marked_lists
 from codiffusion.readers.options import Options
 from codiffusion.readers.parsed_network import UNDECLARED, UNLAYERED, ParsedNetwork
 from codiffusion.readers.phrasing import Caveat, choices, listed, option
-from codiffusion.readers.tables import headers
+from codiffusion.readers.tables import headers, stata
 from codiffusion.readers.tables.cell_text import Table
 from codiffusion.readers.tables.decoding import key
 from codiffusion.readers.tables.numerals import is_missing, unmarked
@@ -74,6 +74,7 @@ def read_lists(
     else:
         series = {UNLAYERED: _unnamed_columns(table, layout, options, notes)}
     named = [column for columns in series.values() for column in columns]
+    table = stata.with_common_labels(table, [first, *named], notes)
     cells = {unmarked(x) for x in table.labels(named) if not is_missing(x)}
     if len(table) > 3 and len(named) > 3 and cells <= {"0", "1"}:
         raise InputError(

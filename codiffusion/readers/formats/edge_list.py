@@ -21,7 +21,7 @@ from codiffusion.readers.columns.column_names import Layout, Pair, ends_of
 from codiffusion.readers.options import Options
 from codiffusion.readers.parsed_network import UNDECLARED, ParsedNetwork
 from codiffusion.readers.phrasing import Caveat, advice, choices, listed, option
-from codiffusion.readers.tables import headers
+from codiffusion.readers.tables import headers, stata
 from codiffusion.readers.tables.cell_text import Table
 from codiffusion.readers.tables.decoding import key
 
@@ -46,6 +46,7 @@ def read_edges(table: Table, options: Options, form: str | None, notes: list[str
         table, floats = table.without_float_endings(range(table.width))
     layout = column_roles.find_layout(table, options, form)
     pair = ends_of(layout)
+    table = stata.with_common_labels(table, pair, notes)
     table = headers.without_summary(table, notes, lambda row: bool(table.codes[row, pair].all()))
     labelled = [column for role, column in layout.items() if role not in ("weight", "direction")]
     table, more = table.without_float_endings(labelled)

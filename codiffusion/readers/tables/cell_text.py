@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import re
 from array import array
-from collections.abc import Hashable, Iterable, Sequence
-from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -24,6 +24,15 @@ _MOMENT = re.compile(r"\d{9,}(\.\d+)?|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}([ T].*)?|\d\
 _WHOLE_FLOAT = re.compile(r"-?((0|[1-9][0-9]{0,14})\.00?|[0-9]\.[0-9]{18}e\+0[0-9])")
 
 
+class Variable(NamedTuple):
+    """What a Stata file knows of a column, beyond the cells that the table shows."""
+
+    stored: np.ndarray  # by line: the number as text, or a missing value such as ".a"
+    meanings: Mapping[str, str]  # of the stored numbers: their value labels, or their dates
+    holds_dates: bool
+    shows_labels: bool
+
+
 @dataclass(frozen=True)
 class Table:
     """Each distinct cell is held once, in `words`. The cells are positions there; 0 is empty."""
@@ -34,6 +43,7 @@ class Table:
     delimiter: str | None = None
     comments: Sequence[str] = ()  # those above the first row, with their markers
     names: Sequence[str] | None = None
+    variables: Mapping[str, Variable] = field(default_factory=dict)  # by the column's name
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -139,6 +149,14 @@ class Table:
         codes = self.codes.copy()
         codes[:, floats] = renamed[codes[:, floats]]
         return replace(self, words=list(known), codes=codes), floats
+
+    def with_column(self, name: str, cells: Sequence[Hashable]) -> Table:
+        """With one more column at the right."""
+        known = {word: code for code, word in enumerate(self.words)}
+        column = np.array([known.setdefault(cell, len(known)) for cell in cells], np.int32)
+        names = [*(self.names or [""] * self.width), name]
+        codes = np.column_stack([self.codes, column])
+        return replace(self, words=list(known), codes=codes, names=names)
 
     def numbers(self, columns: int | slice, decimal: str | None, strict: bool = True) -> np.ndarray:
         cells = self.codes[:, columns]

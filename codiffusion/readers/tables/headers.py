@@ -12,7 +12,7 @@ from codiffusion.readers.phrasing import option
 from codiffusion.readers.tables.cell_text import Table
 from codiffusion.readers.tables.decoding import key
 from codiffusion.readers.tables.delimited import split_words
-from codiffusion.readers.tables.numerals import is_missing, is_number
+from codiffusion.readers.tables.numerals import is_bound, is_missing, is_number
 
 _TOP = 30  # rows in which a header is looked for
 _SUMMARY = re.compile(r"(grand)?totals?|sum|summe|gesamt|mean|average|median|std|sd")
@@ -102,7 +102,7 @@ def count_titles(table: Table) -> int:
 
     def is_words(row: int) -> bool:
         cells = table.row(row)
-        return bool(numeric) and not any(is_number(cells[column]) for column in numeric)
+        return bool(numeric) and not any(_is_amount(cells[column]) for column in numeric)
 
     for row in range(min(_TOP, len(table) - 1)):
         lone = filled[row] == 1 and usual > 1 and table.codes[row, 1] == 0
@@ -119,19 +119,31 @@ def count_titles(table: Table) -> int:
 
 def _numeric_columns(table: Table) -> list[int]:
     lower = table.rows(slice(min(len(table) // 2, _TOP), 10 * _TOP))
-    return [column for column in range(min(table.width, 50)) if lower.is_numeric(column, 0.8)]
+    samples = (lower.sample(column) for column in range(min(table.width, 50)))
+    return [
+        column
+        for column, cells in enumerate(samples)
+        if cells and sum(map(_is_amount, cells)) >= 0.8 * len(cells)
+    ]
 
 
-def _recurs(table: Table, row: int) -> bool:
+def _is_amount(cell: str) -> bool:
+    return is_number(cell) or is_bound(cell)
+
+
+def _recurs(table: Table, row: int, words_only: bool = False) -> bool:
     """Whether a cell of this row comes again below, as labels do and headings do not."""
     cells, below = table.codes[row], table.codes[row + 1 :]
     below = below[(below != cells).any(axis=1)]
+    if words_only and not all(map(is_number, filter(None, table.row(row)))):
+        cells = cells[[not is_number(cell) for cell in table.row(row)]]
     return bool(np.isin(below, cells[cells != 0]).any())
 
 
 def _recognised_row(table: Table, recognises: Recogniser) -> int | None:
     for row in range(min(_TOP, len(table))):
-        if recognises(table.row(row)) and (row == 0 or not _recurs(table, row)):
+        # A header may number its columns, and those numbers may come again below.
+        if recognises(table.row(row)) and (row == 0 or not _recurs(table, row, words_only=True)):
             return row
     return None
 
@@ -143,7 +155,7 @@ def _stands_out(table: Table) -> bool:
     if not first[0] and body.is_counter(0):
         return True
     cells = [first[column] for column in _numeric_columns(table) if not is_missing(first[column])]
-    return bool(cells) and not any(map(is_number, cells)) and not _recurs(table, 0)
+    return bool(cells) and not any(map(_is_amount, cells)) and not _recurs(table, 0)
 
 
 def _has_row_names(body: Table) -> bool:

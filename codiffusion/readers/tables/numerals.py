@@ -45,6 +45,11 @@ def is_number(cell: str) -> bool:
     return bool(_PLAIN.fullmatch(cell) or _readings(cell))
 
 
+def is_bound(cell: str) -> bool:
+    """Whether the cell only bounds a number, as "<1" does."""
+    return cell.startswith(("<", ">", "≤", "≥")) and is_number(cell.lstrip("<>≤≥= "))
+
+
 def _readings(cell: str) -> dict[str, float]:
     """The cell's value under each decimal mark that makes it a number."""
     cell = unicodedata.normalize("NFKC", cell).replace("−", "-")
