@@ -23,9 +23,9 @@ _HEADING = re.compile(
 # For each spelling of a year and a part of it: the word in a heading, and the highest part.
 _PARTS = {
     "year-half": ("half|semester", 2),
-    "year-quarter": ("quarter|qtr|yq", 4),
-    "year-month": ("month|ym", 12),
-    "year-week": ("week|wk|kw|yw", 53),
+    "year-quarter": (r"quarter|qtr|\byq\b", 4),
+    "year-month": (r"month|\bym\b", 12),
+    "year-week": (r"week|woche|\b(wk|kw|yw)\b", 53),
     "year-day": ("day|doy|julian", 366),
 }
 _DECIMALS = {"decimal-half": 2, "decimal-quarter": 4, "decimal-month": 12, "decimal-week": 52}
@@ -116,7 +116,9 @@ def read_moments(
             found[row] = Moment("number", numbers[row])
     elif spelling and any(found) and "%" not in spelling:
         for row, cell in enumerate(cells):
-            if found[row] is None and not is_number[row] and not YEAR_AND_PART.fullmatch(cell):
+            is_year = time_format is None and re.fullmatch(r"(1[5-9]|20)\d\d", cell)
+            is_plain = is_year or not (is_number[row] or YEAR_AND_PART.fullmatch(cell))
+            if found[row] is None and is_plain:
                 found[row] = spellings.read(cell, "")
     kinds = [each.kind for each in found if each]
     kind = max(sorted(set(kinds)), key=kinds.count, default="")
@@ -267,6 +269,7 @@ def _possible_parts(matches: Sequence[re.Match[str]]) -> list[str]:
         if min(parts) >= 1
         and max(parts) <= most
         and (digits <= {len(str(most))} or (digits == {2} and most < 10))
+        and (most < 100 or all(len(found[3]) == 3 for found in matches))
     ]
 
 

@@ -101,7 +101,7 @@ def test_curves_that_lie_the_wrong_way_are_warned_of():
         ({"year": YEARS, "land": "x", "share": SHARE}, "column 'land'"),
         ({"year": YEARS // 2, "share": SHARE}, "pivot"),
         ({"year": YEARS[::-1], "share": SHARE}, "Sort"),
-        ({"date": WEEKS.strftime("%d/%m/%Y"), "share": SHARE}, "to_datetime"),
+        ({"date": WEEKS.strftime("%d/%m/%y"), "share": SHARE}, "to_datetime"),
         ({"share": pd.array([0, None, 1], "Int64")}, "1 missing"),
         ({"year": YEARS}, "empty"),
         (xr.DataArray(np.eye(2), dims=("run", "time")).to_series(), "unstack"),
