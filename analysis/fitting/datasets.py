@@ -66,9 +66,7 @@ def common_dataset(
     return xr.Dataset(
         {name: ("parameter", values) for name, values in columns.items()},
         {"parameter": np.array(names, str)},
-        result_attributes(kind)
-        | model_attributes(fitted)
-        | clock.attributes(),
+        result_attributes(kind) | model_attributes(fitted) | clock.attributes(),
     )
 
 
