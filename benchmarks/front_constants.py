@@ -16,6 +16,7 @@ from scipy.optimize import least_squares
 
 import stochastic
 from codiffusion import Model, Topology
+from codiffusion.model.rates import rates_of
 from meanfield.lattice_front.constants import MEASURED, Constants
 from meanfield.lattice_front.disc import first_adopter, grown, is_over
 from meanfield.lattice_front.percolation import Lattice, lattice_of
@@ -44,7 +45,7 @@ class Setting(NamedTuple):
 
     @property
     def chances(self) -> np.ndarray:
-        return chances_of(Model(alpha=self.alpha, k_a=self.k), 0, LATTICE_DEGREE)
+        return chances_of(rates_of(Model(alpha=self.alpha, k_a=self.k)), 0, LATTICE_DEGREE)
 
     @property
     def times(self) -> np.ndarray:

@@ -3,29 +3,32 @@
 from __future__ import annotations
 
 import math
+import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from codiffusion import checks
-from codiffusion.model.parameters import ENTRIES, Model
-from codiffusion.model.support import IN_RATES, Support
-from codiffusion.networks.degrees import Layers, checked_layers
+from codiffusion.errors import ResultWarning
+from codiffusion.model.scenario import Scenario
+from codiffusion.model.states import CURVES, HOLDS, State
+from codiffusion.model.support import Support
+from codiffusion.networks.degrees import Layers
 from codiffusion.networks.topology import Network
-from codiffusion.results.attributes import Attributes
-from meanfield.integration import Arrival, System
-from meanfield.population import integrated
+from codiffusion.results.attributes import Attributes, result_attributes
+from meanfield.compartments import COMPARTMENTS, LUMPING
+from meanfield.integration import NOT_SEQUENTIAL as NOT_SEQUENTIAL
+from meanfield.integration import System, trajectory
 from meanfield.problem import Problem
 from meanfield.structure import Phrases
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from meanfield.symbolic.derivation import Kernels
     from meanfield.symbolic.listing import Listing
 
-NOT_SEQUENTIAL = "no theory describes sequential steps"
+_ROUNDING = 1e-6  # how far integration error may take a share outside [0, 1]
 
 
 class Theory(ABC):
@@ -33,6 +36,7 @@ class Theory(ABC):
 
     name: str  # in arguments, flags and tables
     title: str  # in sentences and legends
+    support: Support  # the parameters, options and kinds of time that it takes
     assumes: str  # completes "It assumes ..."
     neglects = "It neglects chance, which matters with few nodes or few first adopters."
     dashes: tuple[float, ...]  # its line in every picture
@@ -50,12 +54,11 @@ class Theory(ABC):
 
     def obstacle(self, problem: Problem) -> str | None:
         """Why it cannot be solved for this set-up, if it cannot."""
-        return (
-            NOT_SEQUENTIAL if problem.scenario.time not in checks.TIMES else self._obstacle(problem)
-        )
+        return self.obstacle_in(problem.scenario)
 
-    @abstractmethod
-    def _obstacle(self, problem: Problem) -> str | None: ...
+    def obstacle_in(self, scenario: Scenario) -> str | None:
+        """The same, as far as one can tell before the network is measured."""
+        return self.support.obstacle(scenario)
 
     @abstractmethod
     def unmet(self, problem: Problem) -> Phrases:
@@ -73,51 +76,94 @@ class Theory(ABC):
     def solve(self, problem: Problem) -> xr.Dataset:
         """Its result, with ``adopted`` over time and contagion."""
 
+    def spread(self, problem: Problem) -> np.ndarray | None:
+        """(time, contagion): the standard deviation between runs, where it can predict that."""
+        return None
+
     def is_random(self, problem: Problem) -> bool:
         """Whether its result is an average over random draws."""
         return False
 
-    def draws(self, problem: Problem, count: int | None) -> tuple[xr.Dataset, np.ndarray]:
-        """Its result from this many draws, and their (draw, time, contagion) adopted shares.
+    def mean_of(self, problem: Problem, count: int | None) -> xr.Dataset:
+        """Its result from this many draws. Without a count it makes as many as it sees fit."""
+        return self.solve(problem)
 
-        Without a count it makes as many as it sees fit.
-        """
+    def draws(self, problem: Problem, count: int | None) -> tuple[xr.Dataset, np.ndarray]:
+        """The same, and the (draw, time, contagion) adopted shares of the draws."""
         result = self.solve(problem)
         return result, result["adopted"].values[None]
 
+    @abstractmethod
     def repeated(self, attributes: Attributes, network: Network | None) -> xr.Dataset:
-        """The result that has these attributes. `solve` repeats those of a `DegreeTheory`."""
-        raise NotImplementedError
+        """The result that has these attributes. `network` stands in for one that they lack."""
 
 
 class DegreeTheory(Theory):
     """Equations of an infinite population, which know a network by its degrees alone."""
 
     default_time = "continuous"
+    is_bounded = True  # whether its shares leave [0, 1] by no more than rounding
 
     @abstractmethod
-    def system(self, model: Model, layers: Layers, time: str) -> System:
-        """The equations to integrate."""
+    def system(self, scenario: Scenario) -> System:
+        """The equations to integrate, for a scenario in an infinite population."""
 
     @abstractmethod
-    def listing(self, layers: Layers | None, kernels: Kernels, adoption: str, time: str) -> Listing:
-        """The same in SymPy. Without layers, the degree is a symbol."""
+    def listing(
+        self, layers: Layers | None, shown: Collection[str], adoption: str, time: str
+    ) -> Listing:
+        """The same in SymPy, with these parameters beyond the paper's.
 
-    def _obstacle(self, problem: Problem) -> str | None:
-        return Support(f"the {self.title}", IN_RATES, ENTRIES).obstacle(problem.scenario)
+        Without layers, the degree is a symbol.
+        """
 
     def unmet(self, problem: Problem) -> Phrases:
         return problem.beyond_degrees()
 
     def solve(self, problem: Problem) -> xr.Dataset:
-        model, layers = problem.scenario.model, checked_layers(problem.structure.degree)
-        a, b = (
-            Arrival(one.entry, one.count / problem.scenario.network.size)
-            for one in problem.scenario.starts
+        self.support.check(problem.scenario)
+        return self.integrated(problem.by_degrees())
+
+    def repeated(self, attributes: Attributes, network: Network | None) -> xr.Dataset:
+        return self.integrated(Scenario.from_attributes(attributes))
+
+    def integrated(self, scenario: Scenario) -> xr.Dataset:
+        """What `meanfield.solve` returns."""
+        import xarray as xr
+
+        self.support.check(scenario)
+        system = self.system(scenario)
+        samples = (system.shares(state)[:, 0] for state in trajectory(system))
+        states = np.fromiter(samples, np.dtype((float, len(State))), scenario.steps + 1)
+        x, adopted = states @ LUMPING, states @ HOLDS
+        if self.is_bounded:
+            x, adopted = x.clip(0, 1), adopted.clip(0, 1)
+        else:
+            _warn_outside_unit_interval(x, adopted)
+        return xr.Dataset(
+            {"x": (("time", "compartment"), x), "adopted": (("time", "contagion"), adopted)},
+            {
+                "time": np.arange(scenario.steps + 1),
+                "compartment": list(COMPARTMENTS),
+                "contagion": list(CURVES),
+            },
+            {**result_attributes("theory"), "closure": self.name, **scenario.attributes()},
         )
-        if a.time == b.time:
-            b = Arrival(b.time, min(b.share, 1 - a.share))  # rounding can take their sum past 1
-        system = self.system(model, layers, problem.scenario.time)
-        return integrated(
-            system, self.name, model, layers, (a, b), problem.scenario.time, problem.scenario.steps
+
+
+def _warn_outside_unit_interval(x: np.ndarray, adopted: np.ndarray) -> None:
+    shares = np.hstack([x, adopted])
+    names = [*(f"x_{name}" for name in COMPARTMENTS), *(f"adopted {name}" for name in CURVES)]
+    outside = np.maximum(-shares, shares - 1)
+    found = [
+        f"{name} reaches {shares[worst, column]:.3g}"
+        for column, (name, worst) in enumerate(zip(names, outside.argmax(axis=0), strict=True))
+        if outside[worst, column] > _ROUNDING
+    ]
+    if found:
+        warnings.warn(
+            f"The printed equations leave [0, 1]: {', '.join(found)}. They count double adopters "
+            "twice; closure='mean-field' does not.",
+            ResultWarning,
+            stacklevel=4,
         )

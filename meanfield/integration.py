@@ -1,37 +1,99 @@
-"""Carrying a system of equations through time, and through the arrival of each contagion."""
+"""Carrying the equations of an infinite population through time, and through each arrival."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Iterator, Sequence
+from typing import Protocol, cast
 
 import numpy as np
 
 from codiffusion.errors import ResultWarning
-from codiffusion.model.kernel import pull
-from codiffusion.model.parameters import Model, kernels_of
+from codiffusion.model.kernel import Kernel, pull
+from codiffusion.model.rates import Rates
+from codiffusion.model.scenario import Scenario
 from codiffusion.model.states import CONTAGIONS
-from codiffusion.model.transitions import Transition, transitions
+from codiffusion.model.transitions import TRANSITIONS
+from codiffusion.networks.degrees import InfinitePopulation
 
 Arrived = tuple[bool, ...]
 """For A and B, whether it has entered. Before that it has no pull, not even a spontaneous one."""
 
+ADOPTIONS_OF = [np.flatnonzero([row.cause == name for row in TRANSITIONS]) for name in CONTAGIONS]
+"""For A and B, the places of its adoptions in `TRANSITIONS`."""
+
+NOT_SEQUENTIAL = "no theory describes sequential steps. Simulate them, or give 'discrete'"
+BY_DEGREES = {"time": NOT_SEQUENTIAL}
+"""Why the theories of an infinite population refuse what they do."""
+
 _VALUES_PER_CALL = 4_000_000  # solve_ivp keeps the whole state at every time that it reports
+
+
+class Batch:
+    """Scenarios that are solved together: they differ only in their models and initial shares.
+
+    Each is a setting, and the last axis of every array runs over them.
+    """
+
+    def __init__(self, scenarios: Sequence[Scenario]) -> None:
+        self.scenarios, first = scenarios, scenarios[0]
+        self.layers = cast(InfinitePopulation, first.population).layers
+        self.time, self.steps, self.entries = first.time, first.steps, first.entries
+        kernel_a, kernel_b, factors, dormancy = (
+            np.ascontiguousarray(np.moveaxis(np.array(part), 0, -1))
+            for part in zip(*(scenario.rates for scenario in scenarios), strict=True)
+        )
+        self.rates = Rates(Kernel(*kernel_a), Kernel(*kernel_b), factors, dormancy)
+        self.initial_shares = np.array([scenario.initial_shares for scenario in scenarios]).T
+        self.may_start = np.stack([scenario.rates.may_start for scenario in scenarios], axis=-1)
+
+    def __len__(self) -> int:
+        return len(self.scenarios)
+
+    @property
+    def smallest_start(self) -> np.ndarray:
+        """The least initial share or spontaneous pull above 0. Errors must be small beside it."""
+        starts = np.array([*self.initial_shares, *(pull(one, 0.0) for one in self.rates.kernels)])
+        return starts.min(axis=0, where=starts > 0, initial=1.0)
+
+    def arrived(self, now: float) -> Arrived:
+        return tuple(entry <= now for entry in self.entries)
+
+    def first_adoptions(self, shares: np.ndarray, now: int) -> np.ndarray:
+        """(transition, setting): the chances that take first adopters evenly from all who may."""
+        chances = np.zeros((len(TRANSITIONS), len(self)))
+        for index, name in enumerate(CONTAGIONS):
+            if self.entries[index] != now:
+                continue
+            wanted, may_start = self.initial_shares[index], self.may_start[:, index]
+            eligible = np.maximum((shares * may_start).sum(axis=0), 0.0)
+            for setting in np.flatnonzero(eligible < wanted * (1 - 1e-9))[:1]:
+                warnings.warn(
+                    f"At time {now:,} only {eligible[setting]:.3g} of the nodes could still adopt "
+                    f"{name}, less than initial_{name.lower()}={wanted[setting]:g}. "
+                    "All of them did.",
+                    ResultWarning,
+                    stacklevel=6,
+                )
+            taken = wanted / np.maximum(np.maximum(eligible, wanted), 1e-300)
+            for row in ADOPTIONS_OF[index]:
+                chances[row] = taken * may_start[TRANSITIONS[row].source]
+        return chances
 
 
 class System(Protocol):
     """Equations whose state is one flat array."""
 
-    tolerance: float
-    is_bounded: bool  # whether its shares leave [0, 1] by no more than rounding
+    batch: Batch
+    tolerance: float  # relative
+    scale: np.ndarray  # the size down to which an entry of the state matters
 
     def start(self) -> np.ndarray:
         """The state in which every node is naive."""
 
     def shares(self, state: np.ndarray) -> np.ndarray:
-        """The shares of the seven states in the population."""
+        """(state, setting): the shares of the seven states in the population."""
 
-    def moved(self, state: np.ndarray, chances: Mapping[Transition, float]) -> np.ndarray:
-        """The state after nodes make these transitions at once, whatever their neighbours."""
+    def admitted(self, state: np.ndarray, now: int) -> np.ndarray:
+        """The state once the contagions whose entry is now have their first adopters."""
 
     def step(self, state: np.ndarray, arrived: Arrived) -> np.ndarray:
         """The state one synchronous step later."""
@@ -40,72 +102,41 @@ class System(Protocol):
         """The derivative of the state in continuous time."""
 
 
-class Arrival(NamedTuple):
-    """When a contagion enters, and the share of all nodes that adopts it then."""
-
-    time: int
-    share: float
-
-
-def trajectory(
-    system: System, model: Model, arrivals: Sequence[Arrival], time: str, steps: int
-) -> Iterator[np.ndarray]:
-    """Yield the shares of the seven states at times 0 to `steps`."""
-    seeds = [*(share for _, share in arrivals), *(pull(each, 0.0) for each in kernels_of(model))]
-    smallest = min([1.0, *(share for share in seeds if share > 0)])
-    span = max(1, min(1000, _VALUES_PER_CALL // len(state := system.start())))
-    now = 0
+def trajectory(system: System) -> Iterator[np.ndarray]:
+    """Yield the state at each time from 0 to the batch's `steps`."""
+    batch, state, now = system.batch, system.start(), 0
+    span = max(1, min(1000, _VALUES_PER_CALL // len(state)))
     while True:
-        state = _admitted(system, state, model.adoption, arrivals, now)
-        yield system.shares(state)
-        if now == steps:
+        if now in batch.entries:
+            state = system.admitted(state, now)
+        yield state
+        if now == batch.steps:
             return
-        arrived = tuple(arrival.time <= now for arrival in arrivals)
-        if time == "discrete":
-            state, now = system.step(state, arrived), now + 1
+        if batch.time == "discrete":
+            state, now = system.step(state, batch.arrived(now)), now + 1
             continue
-        until = min(steps, now + span, *(when for when, _ in arrivals if when > now))
-        *passed, state = _flow(system, state, arrived, until - now, smallest)
-        yield from map(system.shares, passed)
+        until = min(batch.steps, now + span, *(entry for entry in batch.entries if entry > now))
+        *passed, state = flow(system, state, batch.arrived(now), np.arange(1, until - now + 1))
+        yield from passed
         now = until
 
 
-def _flow(
-    system: System, state: np.ndarray, arrived: Arrived, duration: int, smallest: float
+def flow(
+    system: System, state: np.ndarray, arrived: Arrived, times: np.ndarray, method: str = "RK45"
 ) -> np.ndarray:
-    """The states at times 1 to `duration`, accurate on the scale of the smallest start."""
+    """The states so much later in continuous time, accurate on the scale of the smallest start."""
     from scipy.integrate import solve_ivp
 
     solution = solve_ivp(
         lambda _, state: system.slope(state, arrived),
-        (0, duration),
+        (0, times[-1]),
         state,
-        t_eval=np.arange(1, duration + 1),
+        method,
+        t_eval=times,
         first_step=1.0,
         rtol=system.tolerance,
-        atol=system.tolerance * smallest / 100,
+        atol=system.tolerance * system.scale / 100,
     )
     if not solution.success:
         raise ArithmeticError(f"The equations could not be integrated: {solution.message}")
     return np.ascontiguousarray(solution.y.T)
-
-
-def _admitted(
-    system: System, state: np.ndarray, adoption: str, arrivals: Sequence[Arrival], now: int
-) -> np.ndarray:
-    """Take first adopters evenly from the nodes that are not dormant and may adopt."""
-    chances: dict[Transition, float] = {}
-    for name, (when, share) in zip(CONTAGIONS, arrivals, strict=True):
-        if when != now or share == 0:
-            continue
-        rows = [r for r in transitions(adoption) if r.cause == name and not r.source.dormant]
-        eligible = max(system.shares(state)[[row.source for row in rows]].sum(), 0.0)
-        if eligible < share * (1 - 1e-9):
-            warnings.warn(
-                f"At time {now:,} only {eligible:.3g} of the nodes could still adopt {name}, less "
-                f"than initial_{name.lower()}={share:g}. All of them did.",
-                ResultWarning,
-                stacklevel=5,
-            )
-        chances.update(dict.fromkeys(rows, share / max(eligible, share)))
-    return system.moved(state, chances) if chances else state

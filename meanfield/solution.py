@@ -2,26 +2,19 @@
 
 from __future__ import annotations
 
-from numbers import Integral, Real
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from codiffusion import checks, limits
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
-from codiffusion.model.scenario import model_from
-from codiffusion.networks.degrees import Degree, checked_layers, degree_from
+from codiffusion.model.scenario import Scenario
+from codiffusion.networks.degrees import Degree, InfinitePopulation, checked_layers
 from codiffusion.networks.topology import Network
 from codiffusion.results.attributes import Attributes
-from meanfield.base import NOT_SEQUENTIAL, DegreeTheory
-from meanfield.integration import Arrival
-from meanfield.population import integrated
+from meanfield.base import DegreeTheory
 from meanfield.theories import theory_named
 
 if TYPE_CHECKING:
     import xarray as xr
-
-_SMALLEST_START = 1e-30
-_PLAIN_ARGUMENTS = ("closure", "time", "steps", "initial_a", "initial_b", "entry_a", "entry_b")
 
 
 def solve(
@@ -88,25 +81,21 @@ def solve(
     >>> theory.adopted.sel(time=700).values.round(2)
     array([0.96, 0.9 , 0.86])
     """
-    checks.instance("model", model, Model)
     theory = theory_named("closure", closure)
     if not isinstance(theory, DegreeTheory):
         function = f"meanfield.{theory.variable}"
         raise InputError(f"closure={theory.name!r} needs more than degrees. Call {function}.")
-    if isinstance(time, str) and time == "sequential":
-        raise InputError(f"time='sequential': {NOT_SEQUENTIAL}. Simulate them, or give 'discrete'.")
-    time = checks.one_of("time", time, checks.TIMES)
-    steps = checks.whole_number("steps", steps, 0, limits.MAX_STEPS)
-    layers = checked_layers(degree)
-    a = Arrival(checks.whole_number("entry_a", entry_a, 0, steps), _share("initial_a", initial_a))
-    b = Arrival(checks.whole_number("entry_b", entry_b, 0, steps), _share("initial_b", initial_b))
-    if a.time == b.time and a.share + b.share > 1:
-        raise InputError(
-            f"initial_a and initial_b start on different nodes, so they must sum to at most 1, "
-            f"not {a.share:g} + {b.share:g}."
-        )
-    system = theory.system(model, layers, time)
-    return integrated(system, theory.name, model, layers, (a, b), time, steps)
+    scenario = Scenario.checked(
+        model,
+        InfinitePopulation(checked_layers(degree)),
+        steps=steps,
+        initial_a=initial_a,
+        initial_b=initial_b,
+        entry_a=entry_a,
+        entry_b=entry_b,
+        time=time,
+    )
+    return theory.integrated(scenario)
 
 
 def repeated(attributes: Attributes, network: Network | None = None) -> xr.Dataset:
@@ -114,32 +103,4 @@ def repeated(attributes: Attributes, network: Network | None = None) -> xr.Datas
 
     `network` stands in for one that attributes cannot hold.
     """
-    theory = theory_named("the result's closure", attributes["closure"])
-    if isinstance(theory, DegreeTheory):
-        return solve(model_from(attributes), **arguments_from(attributes))
-    return theory.repeated(attributes, network)
-
-
-def arguments_from(attributes: Attributes) -> dict[str, Any]:
-    """The keyword arguments with which `solve` made the result that has these attributes."""
-    degree = degree_from(attributes["degree_a"]), degree_from(attributes["degree_b"])
-    return {"degree": degree, **{name: attributes[name] for name in _PLAIN_ARGUMENTS}}
-
-
-def _share(name: str, initial: object) -> float:
-    initial = checks.plain(initial)
-    if isinstance(initial, Integral) and not isinstance(initial, bool) and int(initial) > 0:
-        raise InputError(
-            f"{name}={initial} is a count, but the theory's population is infinite. Give a share "
-            "as a float, such as 0.01. For a few first adopters, use meanfield.extinction."
-        )
-    if not isinstance(initial, Real):
-        raise InputError(
-            f"{name} must be a share from 0 to 1, not {checks.shown(initial)}. These equations "
-            "start A and B on different, random nodes. For named nodes or hubs, or the same nodes "
-            "for both, use message passing."
-        )
-    share = checks.number(name, initial, 0, 1)
-    if 0 < share < _SMALLEST_START:
-        raise InputError(f"{name} must be 0 or at least {_SMALLEST_START:g}, not {share:g}.")
-    return share
+    return theory_named("the result's closure", attributes["closure"]).repeated(attributes, network)

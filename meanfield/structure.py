@@ -109,14 +109,19 @@ def _loops(graph: Graph, components: np.ndarray) -> list[str]:
 
 
 def _patterns(graph: Graph, components: np.ndarray) -> list[str]:
-    found = ["is directed"] * graph.directed
-    found += ["is weighted"] * (graph.weights is not None and bool(np.ptp(graph.weights)))
+    found = []
+    if graph.directed:
+        found.append("is directed")
+    if graph.weights is not None and np.ptp(graph.weights) > 0:
+        found.append("is weighted")
     if graph.degrees.max() < 2:
         return found
-    if (large := int((np.bincount(components) > _LARGE_COMPONENT * graph.size).sum())) > 1:
+    large = np.count_nonzero(np.bincount(components) > _LARGE_COMPONENT * graph.size)
+    if large > 1:
         found.append(f"falls into {large} large components")
     own = np.repeat(graph.degrees, graph.degrees)
-    if abs(mixing := _correlation(own, graph.degrees[graph.targets])) > _CORRELATED:
+    mixing = _correlation(own, graph.degrees[graph.targets])
+    if abs(mixing) > _CORRELATED:
         found.append(f"links nodes by their degree (assortativity {mixing:.2f})")
     return found
 
@@ -148,13 +153,13 @@ def _overlap(graph_a: Graph, graph_b: Graph) -> Phrases:
     fewer, more = sorted(len(graph.targets) for graph in (graph_a, graph_b))
     shared = graph_a.matrix.astype(bool).multiply(graph_b.matrix.astype(bool)).nnz / max(fewer, 1)
     is_beyond_chance = shared > _SHARED + more / graph_a.size**2
-    return (f"the layers share {shared:.0%} of their edges",) * is_beyond_chance
+    return (f"the layers share {shared:.0%} of their edges",) if is_beyond_chance else ()
 
 
 def _alike(graph_a: Graph, graph_b: Graph) -> Phrases:
     correlation = _correlation(graph_a.degrees, graph_b.degrees)
     phrase = f"a node's degrees on the two layers are correlated ({correlation:.2f})"
-    return (phrase,) * (abs(correlation) > _CORRELATED)
+    return (phrase,) if abs(correlation) > _CORRELATED else ()
 
 
 def _correlation(one: np.ndarray, other: np.ndarray) -> float:

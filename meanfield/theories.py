@@ -3,35 +3,34 @@
 from __future__ import annotations
 
 import math
-from typing import TYPE_CHECKING, cast
+from collections.abc import Collection
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.model.parameters import Model
-from codiffusion.model.scenario import model_from
-from codiffusion.model.starts import Start
+from codiffusion.model.scenario import Scenario
 from codiffusion.model.states import CONTAGIONS
 from codiffusion.networks.degrees import Layers, checked_layers
-from codiffusion.networks.families import Lattice, RandomRegular
-from codiffusion.networks.topology import Network, families_of
+from codiffusion.networks.topology import Network
 from codiffusion.results.attributes import Attributes
 from meanfield.base import DegreeTheory, Theory
-from meanfield.cavity import averaging
+from meanfield.cavity import averaging, first_adopters
 from meanfield.cavity import scope as cavity_scope
-from meanfield.integration import System
-from meanfield.lattice_front import prediction, scope
+from meanfield.integration import Batch, System
+from meanfield.lattice_front import prediction
+from meanfield.lattice_front import scope as front_scope
 from meanfield.master_equations import neighbourhoods
-from meanfield.master_equations.system import MasterEquations
-from meanfield.mean_field import MeanField
+from meanfield.master_equations import system as master_equations
+from meanfield.mean_field import system as mean_field
 from meanfield.problem import Problem
 from meanfield.structure import Phrases
 
 if TYPE_CHECKING:
     import xarray as xr
 
-    from meanfield.symbolic.derivation import Kernels
     from meanfield.symbolic.listing import Listing
 
 _NO_EDGES = "a layer has no fixed edges"
@@ -39,21 +38,23 @@ _NO_EDGES = "a layer has no fixed edges"
 
 class _MeanField(DegreeTheory):
     name, title, dashes = "mean-field", "mean field", (1, 1.2)
+    support = mean_field.SUPPORT
     assumes = "a large population in which nodes keep meeting new neighbours"
     printed = False
 
-    def system(self, model: Model, layers: Layers, time: str) -> System:
-        return MeanField(model, layers, time, self.printed)
+    def system(self, scenario: Scenario) -> System:
+        return mean_field.MeanField(Batch([scenario]), self.printed)
 
-    def listing(self, layers: Layers | None, kernels: Kernels, adoption: str, time: str) -> Listing:
+    def listing(
+        self, layers: Layers | None, shown: Collection[str], adoption: str, time: str
+    ) -> Listing:
         from meanfield.symbolic.five_shares import Equations
 
-        return Equations(layers, kernels, adoption, time, self.printed)
+        return Equations(layers, shown, adoption, time, self.printed)
 
     def unmet(self, problem: Problem) -> Phrases:
-        sparse = [
-            CONTAGIONS[i] for i in problem.scenario.present if problem.structure.layers[i].is_sparse
-        ]
+        layers = problem.structure.layers
+        sparse = [CONTAGIONS[i] for i in problem.scenario.present if layers[i].is_sparse]
         fixed = [f"layer {name} is a fixed sparse graph" for name in sparse]
         if len(sparse) == 2:
             fixed = ["both layers are fixed sparse graphs"]
@@ -62,8 +63,9 @@ class _MeanField(DegreeTheory):
 
 class _Printed(_MeanField):
     name, title, dashes = "printed", "printed equations", (1, 3)
+    support = replace(mean_field.SUPPORT, solver="the printed equations")
     assumes = "what the mean field does, in the form that the paper prints"
-    printed = True
+    printed, is_bounded = True, False
 
     def is_relevant(self, problem: Problem) -> bool:
         return False
@@ -74,13 +76,16 @@ class _Printed(_MeanField):
 
 class _MasterEquations(DegreeTheory):
     name, title, dashes = "master-equation", "master equations", (4, 2)
+    support = master_equations.SUPPORT
     assumes = "large layers that are random but for their degrees, and random first adopters"
     patience = 3.0
 
-    def system(self, model: Model, layers: Layers, time: str) -> System:
-        return MasterEquations(model, layers)
+    def system(self, scenario: Scenario) -> System:
+        return master_equations.MasterEquations(scenario)
 
-    def listing(self, layers: Layers | None, kernels: Kernels, adoption: str, time: str) -> Listing:
+    def listing(
+        self, layers: Layers | None, shown: Collection[str], adoption: str, time: str
+    ) -> Listing:
         from meanfield.symbolic.master import master_listing
 
         if time == "discrete":
@@ -88,14 +93,16 @@ class _MasterEquations(DegreeTheory):
                 "The master equations are written out for time='continuous' only. "
                 "solve integrates them in both kinds of time."
             )
-        return master_listing(kernels, adoption)
+        return master_listing(shown, adoption)
 
-    def _obstacle(self, problem: Problem) -> str | None:
+    def obstacle(self, problem: Problem) -> str | None:
+        if reason := super().obstacle(problem):
+            return reason
         for layer in checked_layers(problem.structure.degree):
             if neighbourhoods.obstacle(layer):
                 is_mixed = layer is None or layer.redrawn
                 return _NO_EDGES if is_mixed else "the degrees are too large"
-        return super()._obstacle(problem)
+        return None
 
     def seconds(self, problem: Problem) -> float:
         layers = checked_layers(problem.structure.degree)
@@ -106,86 +113,80 @@ class _MasterEquations(DegreeTheory):
 
 class _MessagePassing(Theory):
     name, title, dashes = averaging.CLOSURE, "message passing", (6, 1.5, 1, 1.5)
+    support = cavity_scope.SUPPORT
     assumes = "a network with few short loops"
     patience = 10.0
 
-    def _obstacle(self, problem: Problem) -> str | None:
-        if not all(layer.is_fixed for layer in problem.structure.layers):
+    def obstacle_in(self, scenario: Scenario) -> str | None:
+        if reason := super().obstacle_in(scenario):
+            return reason
+        if not cavity_scope.has_fixed_edges(scenario.network):
             return _NO_EDGES
-        reason = cavity_scope.obstacle(problem.scenario.network, problem.scenario.time)
+        reason = cavity_scope.obstacle(scenario)
         return reason and reason.rstrip(".")
 
     def unmet(self, problem: Problem) -> Phrases:
         return problem.loops()
 
     def caveat(self, problem: Problem) -> str | None:
-        return cavity_scope.caveat(
-            problem.scenario.model, problem.scenario.network, problem.scenario.starts
-        )
+        return cavity_scope.caveat(problem.scenario)
 
     def seconds(self, problem: Problem) -> float:
-        return cavity_scope.work(
-            problem.scenario.network, problem.scenario.steps, problem.scenario.time
-        )
+        return cavity_scope.work(problem.scenario)
 
     def is_random(self, problem: Problem) -> bool:
-        return averaging.is_random(problem.scenario.network, problem.scenario.starts)
+        return first_adopters.is_random(problem.scenario)
 
     def solve(self, problem: Problem) -> xr.Dataset:
-        return self.draws(problem, None)[0]
+        return self.mean_of(problem, None)
+
+    def mean_of(self, problem: Problem, count: int | None) -> xr.Dataset:
+        return self._averaged(problem, count, None)
 
     def draws(self, problem: Problem, count: int | None) -> tuple[xr.Dataset, np.ndarray]:
-        return averaging.averaged(
-            problem.scenario.model,
-            problem.scenario.network,
-            problem.scenario.starts,
-            steps=problem.scenario.steps,
-            time=problem.scenario.time,
-            placements=count,
-            seed=problem.seed,
-            workers=problem.workers,
-            progress=problem.progress,
-        )
+        curves: list[np.ndarray] = []
+        return self._averaged(problem, count, curves), np.array(curves)
 
     def repeated(self, attributes: Attributes, network: Network | None) -> xr.Dataset:
         return averaging.repeated(attributes, network)
 
+    def _averaged(
+        self, problem: Problem, count: int | None, curves: list[np.ndarray] | None
+    ) -> xr.Dataset:
+        return averaging.averaged(
+            problem.scenario,
+            placements=count,
+            seed=problem.seed,
+            workers=problem.workers,
+            progress=problem.progress,
+            curves=curves,
+        )
+
 
 class _Front(Theory):
     name, title, dashes = "front", "lattice front", (3, 1.5)
+    support = front_scope.SUPPORT
     assumes = "a lattice on which A grows as a disc until B's dormant nodes stop it"
     neglects = "It is an approximation, with constants measured on one contagion alone."
     default_initial = "1"
 
-    def _obstacle(self, problem: Problem) -> str | None:
-        if not self.is_relevant(problem):
-            return "it needs a square lattice for A and a random regular graph for B"
-        if problem.scenario.starts != (Start(1), Start(1)):
-            return "it needs one random first adopter of each contagion, at time 0"
-        if (
-            problem.scenario.time != "discrete"
-            or not 1 <= problem.scenario.steps <= scope.MOST_STEPS
-        ):
-            return f"it needs discrete time, and from 1 to {scope.MOST_STEPS:,} steps"
-        return scope.obstacle(problem.scenario.model, *self._sizes(problem))
+    def obstacle_in(self, scenario: Scenario) -> str | None:
+        return super().obstacle_in(scenario) or front_scope.obstacle(scenario)
 
     def is_relevant(self, problem: Problem) -> bool:
-        a, b = families_of(problem.scenario.network) or (None, None)
-        return isinstance(a, Lattice) and len(set(a.shape)) == 1 and isinstance(b, RandomRegular)
+        return front_scope.has_the_papers_layers(problem.scenario.network)
 
     def unmet(self, problem: Problem) -> Phrases:
         return ()
 
+    def caveat(self, problem: Problem) -> str | None:
+        return prediction.caveat(problem.scenario, self.solve(problem))
+
     def solve(self, problem: Problem) -> xr.Dataset:
-        return prediction.front(
-            problem.scenario.model, *self._sizes(problem), problem.scenario.steps
-        )
+        return prediction.predicted(problem.scenario)
 
     def repeated(self, attributes: Attributes, network: Network | None) -> xr.Dataset:
-        return prediction.front(model_from(attributes), **prediction.arguments_from(attributes))
-
-    def _sizes(self, problem: Problem) -> tuple[int, int]:
-        return problem.scenario.network.size, cast(int, problem.structure.degree[1])
+        return prediction.repeated(attributes)
 
 
 THEORIES: dict[str, Theory] = {

@@ -35,6 +35,11 @@ class Family:
     usage: ClassVar[str]
     is_random: ClassVar[bool] = True
 
+    @property
+    def edge_count(self) -> float | None:
+        """About how many edges a drawn layer stores, if that is known without drawing it."""
+        return None
+
     def draw(self, rng: np.random.Generator) -> Layer:
         raise NotImplementedError
 
@@ -76,6 +81,10 @@ class Lattice(Family):
         neighbours = [np.roll(grid, shift, axis).ravel() for axis in (0, 1) for shift in (1, -1)]
         return Graph.from_rows(np.stack(neighbours, axis=1))
 
+    @property
+    def edge_count(self) -> float:
+        return 2 * self.nodes
+
     def draw(self, rng: np.random.Generator) -> Layer:
         return self._graph
 
@@ -91,6 +100,10 @@ class RandomRegular(Family):
         self._check_degree(checks.whole_number("the degree", self.degree, 1))
         if self.nodes * self.degree % 2:
             raise InputError(f"an odd degree needs an even number of nodes, not {self.nodes:,}.")
+
+    @property
+    def edge_count(self) -> float:
+        return self.nodes * self.degree / 2
 
     def draw(self, rng: np.random.Generator) -> Layer:
         from codiffusion.networks.regular import random_regular
@@ -154,6 +167,10 @@ class ErdosRenyi(Family):
     def __post_init__(self) -> None:
         self._check_degree(checks.number("the mean degree", self.mean_degree, 0, self.nodes - 1))
 
+    @property
+    def edge_count(self) -> float:
+        return self.nodes * self.mean_degree / 2
+
     def draw(self, rng: np.random.Generator) -> Layer:
         from codiffusion.networks.generators import erdos_renyi, simple_graph
 
@@ -175,6 +192,10 @@ class WattsStrogatz(Generated):
             raise InputError("the degree must be even.")
         checks.number("the rewiring probability", self.rewiring, 0, 1)
 
+    @property
+    def edge_count(self) -> float:
+        return self.nodes * self.degree / 2
+
     def generate(self, rng: np.random.Generator) -> Ends:
         from codiffusion.networks.generators import watts_strogatz
 
@@ -191,6 +212,10 @@ class BarabasiAlbert(Generated):
     def __post_init__(self) -> None:
         checks.whole_number("the edges per new node", self.new_edges, 1, self.nodes - 1)
         limits.check_edges(self.nodes * self.new_edges, "too large")
+
+    @property
+    def edge_count(self) -> float:
+        return (self.nodes - self.new_edges) * self.new_edges
 
     def generate(self, rng: np.random.Generator) -> Ends:
         from codiffusion.networks.generators import barabasi_albert
@@ -223,6 +248,11 @@ class PowerLaw(Generated):
         degrees = np.arange(self.min_degree, largest + 1)
         odds = (degrees / self.min_degree) ** -float(self.exponent)
         return degrees, odds / odds.sum()
+
+    @property
+    def edge_count(self) -> float:
+        degrees, chances = self._distribution()
+        return self.nodes * float(degrees @ chances) / 2
 
     def generate(self, rng: np.random.Generator) -> Ends:
         from codiffusion.networks.generators import configuration_model

@@ -2,6 +2,7 @@
 
 import inspect
 import warnings
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
@@ -36,6 +37,7 @@ _INITIAL = (
     "The front always starts from one node."
 )
 _DORMANT = "First adopters who never spread their contagion, as in codiffusion simulate."
+_SUSCEPTIBILITY = "For message passing: a file of factors by node, as in codiffusion simulate."
 _PLACEMENTS = (
     "How many random placements of the first adopters message passing averages over. "
     "By default enough for a standard error of 0.005, up to 200."
@@ -57,6 +59,7 @@ def solve(
     seed: Annotated[int | None, flag(_START, "For random networks and first adopters.")] = None,
     out: Out = None,
     plot: Plot = None,
+    susceptibility: Annotated[Path | None, flag(_THEORY, _SUSCEPTIBILITY)] = None,
 ) -> None:
     """Predict the spread from a theory, without simulating.
 
@@ -84,12 +87,18 @@ def solve(
             f"{', '.join(CLOSURES)}. Here, give the layers, as with --layer-b rrg:6."
         )
     how = RunFlags(
-        steps=steps, initial_a=initial_a, initial_b=initial_b, dormant=dormant, time=time, seed=seed
+        steps=steps,
+        initial_a=initial_a,
+        initial_b=initial_b,
+        dormant=dormant,
+        time=time,
+        seed=seed,
+        susceptibility=susceptibility,
     )
     if has_network or not isinstance(theory, DegreeTheory):
         result = _on_network(theory, parameters, where, how, placements)
     else:
-        for name in sorted(given & {"dormant", "placements", "seed"}):
+        for name in sorted(given & {"dormant", "placements", "seed", "susceptibility"}):
             refuse(f"--{name} needs a network and --theory message-passing.")
         result = _from_degrees(theory, parameters, degree, how)
     output.say_table(_measured(result))
@@ -147,10 +156,12 @@ def _on_network(
     given = how.arguments(network) | parameters.entries
     starts = {
         name: given[name]
-        for name in ("initial_a", "initial_b", "dormant", *ENTRIES)
+        for name in ("initial_a", "initial_b", "dormant", "susceptibility", *ENTRIES)
         if name in given
     }
     scenario = Scenario.checked(model, network, steps=how.steps, time=how.time, **starts)
+    if reason := theory.obstacle_in(scenario):  # before a large network is drawn
+        refuse(f"--theory {theory.name} cannot be solved here, since {reason}.")
     problem = problem_of(scenario, checked_seed(how.seed), progress=True)
     if reason := theory.obstacle(problem):
         refuse(f"--theory {theory.name} cannot be solved here, since {reason}.")
@@ -160,14 +171,16 @@ def _on_network(
         placements = checks.whole_number("--placements", placements, 1)
     if caveat := theory.caveat(problem):
         warnings.warn(caveat, ResultWarning, stacklevel=2)
-    result, drawn = theory.draws(problem, placements)
-    output.say(f"Model: {model}")
-    output.say(
+    result = theory.mean_of(problem, placements)
+    described = (
         f"Theory: {theory.title}, {how.steps:,} steps of {how.time} time, "
         f"from {scenario.starts[0].count:,} of A and {scenario.starts[1].count:,} of B"
-        + f", averaged over {len(drawn):,} placements with seed {problem.seed}"
-        * theory.is_random(problem)
     )
+    if theory.is_random(problem):
+        count = result.attrs["placements"]
+        described += f", averaged over {count:,} placements with seed {problem.seed}"
+    output.say(f"Model: {model}")
+    output.say(described)
     if unmet := theory.unmet(problem):
         output.say(f"It assumes {theory.assumes}, but here {unmet[0]}.")
         output.say("To see how far off it is, run codiffusion compare.")

@@ -22,6 +22,12 @@ def equations(
     spontaneous: Annotated[
         bool, flag(None, "Include epsilon_A and epsilon_B in the pulls.", "--spontaneous")
     ] = False,
+    interaction: Annotated[
+        bool, flag(None, "Include the factors a_given_b and b_given_a.", "--interaction")
+    ] = False,
+    own_exponent: Annotated[
+        bool, flag(None, "Give B its own exponent, alpha_B.", "--own-exponent")
+    ] = False,
 ) -> None:
     """Derive the equations from the model's transitions, and check them symbolically.
 
@@ -31,7 +37,13 @@ def equations(
     from meanfield.symbolic.five_shares import Equations
 
     derived = meanfield.equations(
-        parse_degree(degree), adoption=adoption, closure=closure, time=time, spontaneous=spontaneous
+        parse_degree(degree),
+        adoption=adoption,
+        closure=closure,
+        time=time,
+        spontaneous=spontaneous,
+        interaction=interaction,
+        own_exponent=own_exponent,
     )
     output.say(derived.latex() if latex else str(derived))
     if isinstance(derived, Equations) and not latex:

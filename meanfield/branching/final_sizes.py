@@ -4,17 +4,17 @@ import warnings
 from dataclasses import dataclass
 from itertools import islice
 
-from codiffusion import checks
 from codiffusion.errors import InputError, ResultWarning
 from codiffusion.model.parameters import Model
-from codiffusion.model.states import CONTAGIONS, HOLDS
-from codiffusion.networks.degrees import Degree, Degrees, checked_layer
+from codiffusion.model.scenario import Scenario
+from codiffusion.model.states import HOLDS
+from codiffusion.networks.degrees import Degree, InfinitePopulation, checked_layer
 from meanfield.branching.galton_watson import Process
 from meanfield.branching.process import extinction
-from meanfield.integration import Arrival, trajectory
+from meanfield.integration import Batch, trajectory
 from meanfield.master_equations.neighbourhoods import obstacle
 from meanfield.master_equations.system import MasterEquations
-from meanfield.mean_field import MeanField
+from meanfield.mean_field.system import MeanField
 
 _START = 1e-6  # small enough to stand for a vanishing share of first adopters
 _LONGEST = 50_000  # steps
@@ -96,26 +96,30 @@ def branches(
     30.1% of runs end at 0.000; 69.9% of runs end at 0.863
     """
     dying = extinction(model, contagion=contagion, degree=degree, initial=initial, time=time)
-    contagion = checks.one_of("contagion", contagion, CONTAGIONS)
-    time = checks.one_of("time", time, checks.TIMES)
-    layer = Process.checked(model, contagion, degree, time).layer
-    if not layer.redrawn and (reason := obstacle(layer)):
+    process = Process.checked(model, contagion, degree, time)
+    reason = None if process.layer.redrawn else obstacle(process.layer)
+    if reason:
         raise InputError(f"degree: {reason}. meanfield.extinction still gives the weights.")
     if dying == 1:
         return Branches((0.0,), (1.0,))
-    upper = _final_share(model, CONTAGIONS.index(contagion), layer, time)
+    upper = _final_share(process)
     return Branches((0.0, upper), (dying, 1 - dying)) if dying else Branches((upper,), (1.0,))
 
 
-def _final_share(model: Model, index: int, layer: Degrees, time: str) -> float:
-    edgeless = checked_layer(0)
-    layers = (edgeless, layer) if index else (layer, edgeless)
-    system = MeanField(model, layers, time) if layer.redrawn else MasterEquations(model, layers)
-    arrivals = [Arrival(0, _START * (other == index)) for other in range(len(CONTAGIONS))]
-    states = trajectory(system, model, arrivals, time, _LONGEST)
+def _final_share(process: Process) -> float:
+    index, layer, edgeless = process.contagion, process.layer, checked_layer(0)
+    scenario = Scenario.checked(
+        process.scenario.model,
+        InfinitePopulation((edgeless, layer) if index else (layer, edgeless)),
+        steps=_LONGEST,
+        initial_a=0 if index else _START,
+        initial_b=_START if index else 0,
+        time=process.scenario.time,
+    )
+    system = MeanField(Batch([scenario])) if layer.redrawn else MasterEquations(scenario)
     share = 0.0
-    for shares in islice(states, 0, None, _WINDOW):
-        before, share = share, min(float(shares @ HOLDS[:, index]), 1.0)
+    for state in islice(trajectory(system), 0, None, _WINDOW):
+        before, share = share, min(float(system.shares(state)[:, 0] @ HOLDS[:, index]), 1.0)
         if share - before <= _SETTLED * share:
             return share
     warnings.warn(

@@ -16,10 +16,25 @@ import numpy as np
 
 from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.model.kernel import adoption_chance, is_spontaneous, pull
-from codiffusion.model.parameters import Model, kernels_of
-from codiffusion.model.states import CONTAGIONS
-from codiffusion.networks.degrees import Degree, Degrees, checked_layers
+from codiffusion.model.kernel import is_spontaneous, pull
+from codiffusion.model.parameters import ENTRIES, Model
+from codiffusion.model.rates import AFTER_ADOPTION
+from codiffusion.model.scenario import Scenario
+from codiffusion.model.states import CONTAGIONS, State
+from codiffusion.model.support import IN_RATES, Support
+from codiffusion.networks.degrees import Degree, Degrees, InfinitePopulation, checked_layers
+from meanfield.integration import NOT_SEQUENTIAL
+
+_FROM_NOBODY = (
+    "it follows the descendants of a few first adopters, and spontaneous adopters descend from "
+    "nobody. Use meanfield.solve"
+)
+SUPPORT = Support(
+    "the branching process",
+    IN_RATES - {"epsilon_a", "epsilon_b"},
+    ENTRIES,
+    reasons={"epsilon_a": _FROM_NOBODY, "epsilon_b": _FROM_NOBODY, "time": NOT_SEQUENTIAL},
+)
 
 _SUMMED_STEPS = 1000  # longer lifetimes are integrated over
 _NEGLIGIBLE = 1e-18
@@ -32,35 +47,44 @@ _WEIGHTS = _TIMES * np.exp(-_TIMES) / (_TIMES * np.exp(-_TIMES)).sum()
 class Process:
     """One contagion on its layer. An adopter's type is its degree."""
 
+    scenario: Scenario
+    contagion: int
     layer: Degrees
     chances: np.ndarray  # of adopting from one active neighbour, by degree
     tau: float
-    discrete: bool
-    spontaneous: bool
 
     @classmethod
     def checked(cls, model: Model, contagion: str, degree: Degree, time: str) -> "Process":
-        checks.instance("model", model, Model)
-        for name, kernel in zip("ab", kernels_of(model), strict=True):
-            if kernel.epsilon:
-                raise InputError(
-                    f"epsilon_{name} must be 0 for the branching process, not {kernel.epsilon:g}: "
-                    "it follows the descendants of a few first adopters, and spontaneous adopters "
-                    "descend from nobody. Use meanfield.solve."
-                )
-        contagion = checks.one_of("contagion", contagion, CONTAGIONS)
-        index = CONTAGIONS.index(contagion)
-        discrete = checks.one_of("time", time, checks.TIMES) == "discrete"
-        layer = checked_layers(degree)[index]
+        population = InfinitePopulation(checked_layers(degree))
+        scenario = Scenario.checked(model, population, steps=0, initial_a=0, initial_b=0, time=time)
+        SUPPORT.check(scenario)
+        index = CONTAGIONS.index(checks.one_of("contagion", contagion, CONTAGIONS))
+        kernels = scenario.rates.kernels
+        if is_spontaneous(kernels[1 - index]) and not is_spontaneous(kernels[index]):
+            raise InputError(
+                f"{('alpha_b', 'alpha')[index]} must be above 0 for the branching process of "
+                f"{CONTAGIONS[index]}: at 0 every node soon holds {CONTAGIONS[1 - index]}, so "
+                f"{CONTAGIONS[index]} is not alone. Use meanfield.solve."
+            )
+        layer, rates = population.layers[index], scenario.rates
         if layer is None:
             raise InputError(
                 "degree must be finite: on a complete layer, the pull of one adopter depends on "
                 "the size of the population. For N nodes, give degree='mixed:N'."
             )
-        density = (layer.values > 0) / np.maximum(layer.values, 1)
-        kernel, tau = kernels_of(model)[index], (model.tau_a, model.tau_b)[index]
-        chances = adoption_chance(pull(kernel, density), 0.0)  # the other contagion is absent
-        return cls(layer, chances, tau, discrete, is_spontaneous(kernel))
+        # The other contagion is absent, so an exposed node is naive and feels no rival.
+        own = pull(rates.kernels[index], (layer.values > 0) / np.maximum(layer.values, 1))
+        chances = rates.adoption_chance(State.naive, index, (0.0, own) if index else (own, 0.0))
+        tau = float(rates.dormancy[AFTER_ADOPTION[State.naive, index]])
+        return cls(scenario, index, layer, chances, tau)
+
+    @property
+    def discrete(self) -> bool:
+        return self.scenario.time == "discrete"
+
+    @property
+    def spontaneous(self) -> bool:
+        return is_spontaneous(self.scenario.rates.kernels[self.contagion])
 
     def reproduction(self, tau: float) -> float:
         # In discrete time, an adopter can go dormant before it has had a step.
@@ -124,7 +148,8 @@ def _lifetimes(tau: float, discrete: bool) -> tuple[np.ndarray, np.ndarray]:
         return _TIMES / tau, _WEIGHTS
     lifetimes = np.arange(1.0, _SUMMED_STEPS + 1)
     weights = tau * (1 - tau) ** (lifetimes - 1)
-    if (rest := (1 - tau) ** _SUMMED_STEPS) > _NEGLIGIBLE:
+    rest = (1 - tau) ** _SUMMED_STEPS
+    if rest > _NEGLIGIBLE:
         lifetimes = np.append(lifetimes, _SUMMED_STEPS + 0.5 - _TIMES / math.log1p(-tau))
         weights = np.append(weights, rest * _WEIGHTS)
     return lifetimes[weights > _NEGLIGIBLE], weights[weights > _NEGLIGIBLE]

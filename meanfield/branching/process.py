@@ -4,20 +4,9 @@ import math
 
 from codiffusion import checks
 from codiffusion.model.parameters import Model
-from codiffusion.model.support import IN_RATES, Support
 from codiffusion.networks.degrees import Degree
+from meanfield.branching.galton_watson import SUPPORT as SUPPORT
 from meanfield.branching.galton_watson import Process
-
-_FROM_NOBODY = (
-    "it follows the descendants of a few first adopters, and spontaneous adopters descend from "
-    "nobody"
-)
-SUPPORT = Support(
-    "the branching process",
-    IN_RATES - {"epsilon_a", "epsilon_b"},
-    options=("entry_a", "entry_b"),
-    reasons={"epsilon_a": _FROM_NOBODY, "epsilon_b": _FROM_NOBODY},
-)
 
 
 def extinction(
@@ -33,10 +22,14 @@ def extinction(
     The contagion is taken alone. The other one matters where it reaches the first adopters before
     they have multiplied, which is likeliest near the critical dormancy.
 
+    So `a_given_b` and `b_given_a` do not enter: they act on holders of the other contagion, and
+    there are none. Nor would they after the other has run its course and gone dormant, since a
+    dormant node passes nothing on. For both at once, use `solve` or `message_passing`.
+
     Parameters
     ----------
     model : Model
-        The parameters. Both epsilons must be 0.
+        The parameters. Both epsilons must be 0. B spreads with its own `alpha_b`, if it has one.
     contagion : {"A", "B"}
         Which contagion.
     degree : int, str, mapping or a pair of them
@@ -113,7 +106,7 @@ def critical_dormancy(
     Parameters
     ----------
     model, contagion, degree, time
-        As for `extinction`. Of the model, only alpha and the contagion's K count.
+        As for `extinction`. Of the model, only the contagion's own exponent and K count.
 
     Returns
     -------

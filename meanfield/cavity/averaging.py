@@ -10,32 +10,19 @@ import numpy as np
 from codiffusion import checks, limits
 from codiffusion.errors import InputError, ResultWarning
 from codiffusion.model.parameters import Model
-from codiffusion.model.scenario import model_attributes, model_from
-from codiffusion.model.starts import (
-    Initial,
-    Starts,
-    check_same_step,
-    checked_starts,
-    start_arguments,
-    start_attributes,
-)
+from codiffusion.model.scenario import Scenario
+from codiffusion.model.starts import Initial
 from codiffusion.model.states import CONTAGIONS, CURVES, HOLDS
-from codiffusion.networks.topology import Network, checked_network
+from codiffusion.model.susceptibility import Factors
+from codiffusion.networks.topology import Network
 from codiffusion.progress import progress_bar
-from codiffusion.results.attributes import (
-    Attributes,
-    network_attributes,
-    network_from,
-    result_attributes,
-)
+from codiffusion.results.attributes import Attributes, result_attributes
 from codiffusion.results.storage import label_array
 from codiffusion.seeds import Seed, checked_seed
 from codiffusion.threads import checked_workers
+from meanfield.cavity.first_adopters import is_random
 from meanfield.cavity.placements import ROUND, Mean, solutions
-from meanfield.cavity.placing import is_random as is_random
-from meanfield.cavity.scope import caveat
-from meanfield.cavity.scope import obstacle as obstacle
-from meanfield.cavity.scope import work as work
+from meanfield.cavity.scope import SUPPORT, caveat, obstacle
 from meanfield.compartments import COMPARTMENTS, LUMPING
 
 if TYPE_CHECKING:
@@ -62,6 +49,7 @@ def message_passing(
     seed: Seed = None,
     workers: int | None = None,
     progress: bool = False,
+    susceptibility: Factors = None,
 ) -> xr.Dataset:
     """Predict the spread on a given network, node by node, without simulating.
 
@@ -101,6 +89,9 @@ def message_passing(
         How many cores to use. By default all.
     progress : bool
         Whether to show a progress bar, on a terminal or in a notebook.
+    susceptibility : mapping, pandas.Series, pandas.DataFrame or xarray.DataArray, optional
+        A factor on each node's pull, and if wanted for each contagion and time, as in
+        `stochastic.simulate`. It is matched by label, and 0 makes a node immune.
 
     Returns
     -------
@@ -133,14 +124,20 @@ def message_passing(
     >>> theory.probability.sel(contagion="A").values.round(2)
     array([1.  , 0.65, 0.48])
     """
-    checks.instance("model", model, Model)
-    network = checked_network(network)
-    steps = checks.whole_number("steps", steps, 0, limits.MAX_STEPS)
-    starts = checked_starts(network, steps, initial_a, initial_b, entry_a, entry_b, dormant)
-    check_same_step(starts, model.adoption, network)
-    if not (isinstance(time, str) and time == "sequential"):  # which has a reason of its own
-        time = checks.one_of("time", time, checks.TIMES)
-    if reason := obstacle(network, time):
+    scenario = Scenario.checked(
+        model,
+        network,
+        steps=steps,
+        initial_a=initial_a,
+        initial_b=initial_b,
+        entry_a=entry_a,
+        entry_b=entry_b,
+        dormant=dormant,
+        time=time,
+        susceptibility=susceptibility,
+    )
+    SUPPORT.check(scenario)
+    if reason := obstacle(scenario):
         raise InputError(reason)
     longest_loop = checks.whole_number("longest_loop", longest_loop)
     if longest_loop not in (0, 3, 4):
@@ -149,53 +146,49 @@ def message_passing(
         placements = checks.whole_number("placements", placements, 1)
     seed, workers = checked_seed(seed), checked_workers(workers)
     progress = checks.boolean("progress", progress)
-    if reason := caveat(model, network, starts):
+    if reason := caveat(scenario):
         warnings.warn(reason, ResultWarning, stacklevel=2)
-
     return averaged(
-        model,
-        network,
-        starts,
-        steps=steps,
-        time=time,
+        scenario,
         longest_loop=longest_loop,
         placements=placements,
         seed=seed,
         workers=workers,
         progress=progress,
-    )[0]
+    )
 
 
 def averaged(
-    model: Model,
-    network: Network,
-    starts: Starts,
+    scenario: Scenario,
     *,
-    steps: int,
-    time: str,
     longest_loop: int = 4,
     placements: int | None,
     seed: int,
     workers: int,
     progress: bool,
-) -> tuple[xr.Dataset, np.ndarray]:
-    """From checked arguments, the result and its (placement, time, contagion) adopted shares."""
+    curves: list[np.ndarray] | None = None,
+) -> xr.Dataset:
+    """The result, from checked arguments. Each placement's adopted shares are added to `curves`."""
     import xarray as xr
 
-    random = is_random(network, starts)
+    SUPPORT.check(scenario)
+    random = is_random(scenario)
     most = (placements or _MOST_PLACEMENTS) if random else 1
-    shares, adopted, probability, each, short = Mean(), Mean(), Mean(), [], set()
+    if curves is not None:
+        size = 2 * most * (scenario.steps + 1) * len(CURVES) * 8  # they are stacked afterwards
+        request = f"Keeping the curves of {most:,} placements of message passing"
+        limits.check_result_size(size, request, "Ask for fewer steps.")
+    shares, adopted, probability, short = Mean(), Mean(), Mean(), set()
     with progress_bar("placements", most, show=progress) as advance:
-        for one in solutions(
-            model, network, starts, steps, time, longest_loop, most, seed, workers
-        ):
-            each.append(one.shares @ HOLDS)
+        for one in solutions(scenario, longest_loop, most, seed, workers):
             shares.add(one.shares)
-            adopted.add(each[-1])
+            adopted.add(one.shares @ HOLDS)
             probability.add(one.laws @ HOLDS)
+            if curves is not None:
+                curves.append(one.shares @ HOLDS)
             short.update(one.short)
             advance(1)
-            may_stop = placements is None and len(each) % ROUND == 0
+            may_stop = placements is None and shares.count % ROUND == 0
             if may_stop and adopted.error(random).max() <= _WANTED_ERROR:
                 break
     for index in sorted(short):
@@ -206,45 +199,33 @@ def averaged(
             stacklevel=3,
         )
 
-    curves, nodes = ("time", "contagion"), ("node", "contagion")
-    result = xr.Dataset(
+    by_time, by_node = ("time", "contagion"), ("node", "contagion")
+    return xr.Dataset(
         {
-            "adopted": (curves, adopted.value.clip(0, 1)),
-            "adopted_error": (curves, adopted.error(random)),
-            "probability": (nodes, probability.value.clip(0, 1)),
-            "probability_error": (nodes, probability.error(random)),
+            "adopted": (by_time, adopted.value.clip(0, 1)),
+            "adopted_error": (by_time, adopted.error(random)),
+            "probability": (by_node, probability.value.clip(0, 1)),
+            "probability_error": (by_node, probability.error(random)),
             "x": (("time", "compartment"), (shares.value @ LUMPING).clip(0, 1)),
         },
         {
-            "time": np.arange(steps + 1),
+            "time": np.arange(scenario.steps + 1),
             "contagion": list(CURVES),
-            "node": label_array(network.labels),
+            "node": label_array(scenario.network.labels),
             "compartment": list(COMPARTMENTS),
         },
         {
             **result_attributes("theory"),
-            **model_attributes(model),
             "closure": CLOSURE,
-            "time": time,
-            "steps": steps,
-            **start_attributes(starts, network),
+            **scenario.attributes(),
             "longest_loop": longest_loop,
             "placements": shares.count,
             "seed": seed,
-            **network_attributes(network),
         },
     )
-    return result, np.array(each)
 
 
 def repeated(attributes: Attributes, network: Network | None = None) -> xr.Dataset:
     """The result that has these attributes. `network` stands in for one that they cannot hold."""
-    return message_passing(
-        model_from(attributes),
-        network_from(attributes) if network is None else network,
-        **start_arguments(attributes),
-        **{
-            name: attributes[name]
-            for name in ("steps", "time", "longest_loop", "placements", "seed")
-        },
-    )
+    options = {name: attributes[name] for name in ("longest_loop", "placements", "seed")}
+    return message_passing(**Scenario.arguments_from(attributes, network), **options)

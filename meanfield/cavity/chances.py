@@ -9,12 +9,12 @@ from typing import NamedTuple
 import numpy as np
 
 from codiffusion._numba.compiling import compiled, inlined
-from codiffusion.model import kernel as model_kernel
+from codiffusion._numba.simd import Vector, as_vectors, at_least, at_most, gather, if_below, scatter
+from codiffusion.model.compiled import adoption_chance, pull
 from codiffusion.model.kernel import Kernel
-from meanfield.cavity.blocks import LANES
-from meanfield.cavity.lanes import Lanes, at_least, at_most, gather, if_below, in_lanes, scatter
-from meanfield.cavity.messages import BOTH, HINDERED, Messages, Turn, is_mine
-from meanfield.cavity.neighbourhoods import Neighbourhoods
+from meanfield.cavity.blocks import BLOCK_SIZE
+from meanfield.cavity.messages import BOTH, HINDERED, Messages, Turn, is_mine, of_nodes
+from meanfield.cavity.pairs import Neighbourhoods
 from meanfield.cavity.quadrature import joined, of_one, three_values
 from meanfield.cavity.transition_arrays import (
     ADOPTED,
@@ -27,9 +27,6 @@ from meanfield.cavity.transition_arrays import (
     Rules,
 )
 
-pull = inlined(model_kernel.pull)
-adoption_chance = inlined(model_kernel.adoption_chance)
-
 _TERMS = MOST_COUNTED + 1
 
 
@@ -37,7 +34,8 @@ class Pulls(NamedTuple):
     """Working space for a block of nodes: the law of the pull behind each adoption."""
 
     terms: np.ndarray  # (adoption,): how many values it takes
-    values: np.ndarray  # (adoption, term)
+    factors: np.ndarray  # (adoption,): the nodes' factors on that pull
+    values: np.ndarray  # (adoption, term): with those factors
     odds: np.ndarray  # (adoption, term)
     spreading: np.ndarray  # (adoption, n): the message from the n-th neighbour
     counts: np.ndarray  # (adoption, n, m): the chance that m of the first n neighbours spread
@@ -50,11 +48,11 @@ class Pulls(NamedTuple):
 def neighbours(blocks: Neighbourhoods, block: int, layer: int) -> tuple[np.ndarray, np.ndarray]:
     """The sides toward them, and their shares."""
     first, last = blocks.bounds[2 * block + layer], blocks.bounds[2 * block + layer + 1]
-    return in_lanes(blocks.sides)[first:last], in_lanes(blocks.shares)[first:last]
+    return as_vectors(blocks.sides)[first:last], as_vectors(blocks.shares)[first:last]
 
 
 @inlined
-def _chances(work: Pulls, rival: int, value: Lanes) -> tuple[Lanes, Lanes]:
+def _chances(work: Pulls, rival: int, value: Vector) -> tuple[Vector, Vector]:
     """Of an adoption at this pull, and of its rival."""
     own = other = 0.0
     if rival == ADOPTIONS:
@@ -74,16 +72,16 @@ def _write(
     n: int,
     sides: np.ndarray,
     which: int,
-    off: Lanes,
-    on: Lanes,
-    factors: np.ndarray,
+    off: Vector,
+    on: Vector,
+    ratios: np.ndarray,
 ) -> None:
     """Note the chance of an adoption, or of its rival, as the n-th neighbour spreads or not."""
     work.effects[row, n, which] = on - off
     if which == 0:
-        scatter(factors, (sides[n], row), (off + NEVER) / (on + NEVER))
+        scatter(ratios, (sides[n], row), (off + NEVER) / (on + NEVER))
     else:
-        scatter(factors, (sides[n], HINDERED + 1 - ADOPTED[row]), (on + NEVER) / (off + NEVER))
+        scatter(ratios, (sides[n], HINDERED + 1 - ADOPTED[row]), (on + NEVER) / (off + NEVER))
 
 
 @inlined
@@ -100,13 +98,14 @@ def _count(work: Pulls, row: int, width: int, degrees: np.ndarray, pulls: np.nda
         counts[n + 1, n + 1] = carried
     work.terms[row] = width + 1
     for m in range(width + 1):
-        work.values[row, m], work.odds[row, m] = gather(pulls, (degrees, m)), counts[width, m]
+        work.values[row, m] = work.factors[row] * gather(pulls, (degrees, m))
+        work.odds[row, m] = counts[width, m]
 
 
 @inlined
 def _average_counts(
-    work: Pulls, row: int, rival: int, sides: np.ndarray, factors: np.ndarray
-) -> Lanes:
+    work: Pulls, row: int, rival: int, sides: np.ndarray, ratios: np.ndarray
+) -> Vector:
     """Return the mean chance of an adoption, and write it given each of these neighbours."""
     chances, counts = work.chances, work.counts[row]
     for m in range(len(sides) + 1):
@@ -122,7 +121,7 @@ def _average_counts(
                 off, on = off + counts[n, m] * fewer, on + counts[n, m] * more
                 chances[m, which] = fewer + spreads * (more - fewer)
                 fewer = more
-            _write(work, row, n, sides, which, off, on, factors)
+            _write(work, row, n, sides, which, off, on, ratios)
     return chances[0, 0]
 
 
@@ -135,9 +134,11 @@ def _match_moments(work: Pulls, row: int, shares: np.ndarray, kernel: Kernel) ->
             work.moments[row, n, order] = moments[order]
         moments = joined(moments, of_one(work.spreading[row, n], shares[n]))
     densities, odds = three_values(moments)
-    work.terms[row], work.values[row, 0], work.odds[row, 0] = 3, pull(kernel, 0.0), odds[0]
+    work.terms[row] = 3
+    work.values[row, 0], work.odds[row, 0] = work.factors[row] * pull(kernel, 0.0), odds[0]
     for term in range(1, 3):
-        work.values[row, term], work.odds[row, term] = pull(kernel, densities[term - 1]), odds[term]
+        work.values[row, term] = work.factors[row] * pull(kernel, densities[term - 1])
+        work.odds[row, term] = odds[term]
 
 
 @inlined
@@ -146,10 +147,10 @@ def _average_moments(
     row: int,
     rival: int,
     sides: np.ndarray,
-    factors: np.ndarray,
+    ratios: np.ndarray,
     shares: np.ndarray,
     kernel: Kernel,
-) -> Lanes:
+) -> Vector:
     """Return the mean chance of an adoption, and write it given each of these neighbours."""
     later, saved, chances = of_one(0 * shares[0], shares[0]), work.moments[row], work.chances
     for n in range(len(sides) - 1, -1, -1):
@@ -161,12 +162,13 @@ def _average_moments(
                 value = work.values[row, 0]
                 if term or spreads:
                     rest = densities[term - 1] if term else 0.0
-                    value = pull(kernel, at_most(rest + spreads * shares[n], 1.0))
+                    density = at_most(rest + spreads * shares[n], 1.0)
+                    value = work.factors[row] * pull(kernel, density)
                 both = _chances(work, rival, value)
                 own, other = own + odds[term] * both[0], other + odds[term] * both[1]
             chances[spreads, 0], chances[spreads, 1] = own, other
         for which in range(1 if rival == ADOPTIONS else 2):
-            _write(work, row, n, sides, which, chances[0, which], chances[1, which], factors)
+            _write(work, row, n, sides, which, chances[0, which], chances[1, which], ratios)
         later = joined(later, of_one(work.spreading[row, n], shares[n]))
     mean = 0.0
     for term in range(3):
@@ -177,7 +179,7 @@ def _average_moments(
 @inlined
 def _join_layers(blocks: Neighbourhoods, block: int, work: Pulls, messages: Messages) -> None:
     """Correct a naive node's chances for neighbours on both layers, who often spread both."""
-    nodes, common = in_lanes(blocks.nodes)[block], in_lanes(blocks.common)[block]
+    nodes, common = as_vectors(blocks.nodes)[block], as_vectors(blocks.common)[block]
     sides, most = neighbours(blocks, block, 0)[0], 0
     for count in blocks.common[block]:
         most = max(most, int(count))
@@ -197,10 +199,11 @@ def _find_pulls(
 ) -> None:
     layer = ADOPTED[row]
     sides, shares = neighbours(blocks, block, layer)
+    work.factors[row] = of_nodes(rules.factors, as_vectors(blocks.nodes)[block], row)
     for n in range(len(sides)):
         work.spreading[row, n] = gather(messages.spreading, (sides[n], row))
     if blocks.counted[block, layer]:
-        _count(work, row, len(sides), in_lanes(blocks.degrees)[block, layer], rules.pulls[layer])
+        _count(work, row, len(sides), as_vectors(blocks.degrees)[block, layer], rules.pulls[layer])
     else:
         _match_moments(work, row, shares, rules.kernels[layer])
 
@@ -215,13 +218,13 @@ def _average(
     messages: Messages,
     work: Pulls,
 ) -> None:
-    layer, factors = ADOPTED[row], messages.factors
+    layer, ratios = ADOPTED[row], messages.ratios
     sides, shares = neighbours(blocks, block, layer)
     if blocks.counted[block, layer]:
-        mean = _average_counts(work, row, rival, sides, factors)
+        mean = _average_counts(work, row, rival, sides, ratios)
     else:
-        mean = _average_moments(work, row, rival, sides, factors, shares, rules.kernels[layer])
-    scatter(messages.mean, (in_lanes(blocks.nodes)[block], row), mean)
+        mean = _average_moments(work, row, rival, sides, ratios, shares, rules.kernels[layer])
+    scatter(messages.mean, (as_vectors(blocks.nodes)[block], row), mean)
 
 
 @compiled
@@ -231,13 +234,14 @@ def find_chances(
     """Write the chances of the adoptions that are allowed. `widest` is the largest degree."""
     work = Pulls(
         np.zeros(ADOPTIONS, np.int64),
-        in_lanes(np.empty((ADOPTIONS, _TERMS, LANES))),
-        in_lanes(np.empty((ADOPTIONS, _TERMS, LANES))),
-        in_lanes(np.empty((ADOPTIONS, widest, LANES))),
-        in_lanes(np.empty((ADOPTIONS, _TERMS, _TERMS, LANES))),
-        in_lanes(np.empty((ADOPTIONS, widest, 4, LANES))),
-        in_lanes(np.empty((_TERMS, 2, LANES))),
-        in_lanes(np.empty((ADOPTIONS, widest, 2, LANES))),
+        as_vectors(np.empty((ADOPTIONS, BLOCK_SIZE))),
+        as_vectors(np.empty((ADOPTIONS, _TERMS, BLOCK_SIZE))),
+        as_vectors(np.empty((ADOPTIONS, _TERMS, BLOCK_SIZE))),
+        as_vectors(np.empty((ADOPTIONS, widest, BLOCK_SIZE))),
+        as_vectors(np.empty((ADOPTIONS, _TERMS, _TERMS, BLOCK_SIZE))),
+        as_vectors(np.empty((ADOPTIONS, widest, 4, BLOCK_SIZE))),
+        as_vectors(np.empty((_TERMS, 2, BLOCK_SIZE))),
+        as_vectors(np.empty((ADOPTIONS, widest, 2, BLOCK_SIZE))),
     )
     contested = rules.allowed[FIRST_A] and rules.allowed[FIRST_B]
     for block in range(len(blocks.nodes)):

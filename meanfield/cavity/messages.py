@@ -9,8 +9,8 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from codiffusion._numba.compiling import compiled, inlined
-from meanfield.cavity.blocks import LANES
-from meanfield.cavity.lanes import Lanes, at_least, in_lanes, scatter
+from codiffusion._numba.simd import Vector, as_vectors, at_least, gather, scatter
+from meanfield.cavity.blocks import BLOCK_SIZE
 from meanfield.cavity.pairs import Pairs
 from meanfield.cavity.transition_arrays import (
     ADOPTED,
@@ -24,7 +24,7 @@ from meanfield.cavity.transition_arrays import (
     SUSCEPTIBLE,
 )
 
-CELLS = STATES * STATES
+JOINT_STATES = STATES * STATES
 BOTH = HINDERED = ADOPTIONS
 _LINE = 8  # numbers in a line of the processor's cache
 
@@ -45,7 +45,7 @@ class Messages(NamedTuple):
     mean: np.ndarray  # (node, adoption): the chance of that adoption
     # (side, adoption): the factor on that chance if the other node stops spreading. In column
     # `HINDERED` + contagion, the factor on a naive node's if the other starts to spread the rival.
-    factors: np.ndarray
+    ratios: np.ndarray
     # (side, contagion, 3): factors on the density from all the rest, given the other node's status
     loops: np.ndarray
     parts: np.ndarray  # (contagion, side): the other node's part of the mean density
@@ -71,7 +71,7 @@ def blank_messages(pairs: Pairs) -> Messages:
         spreading=_table(sides, 0),
         statuses=np.zeros((sides, 2, 4, 3)),
         mean=_table(pairs.size, 0),
-        factors=_table(sides, 1),
+        ratios=_table(sides, 1),
         loops=np.ones((sides, 2, 3)),
         parts=np.zeros((2, sides)),
         densities=np.zeros((2, pairs.size)),
@@ -89,13 +89,21 @@ def is_mine(block: int, turn: Turn) -> bool:
 
 
 @inlined
-def cell(end: int, own: int, other: int) -> int:
+def joint_state(end: int, own: int, other: int) -> int:
     """Where a pair's law holds these two states, as one of its ends sees them."""
     return other * STATES + own if end else own * STATES + other
 
 
 @inlined
-def positive(chance: Lanes) -> Lanes:
+def of_nodes(table: np.ndarray, nodes: np.ndarray, row: int) -> Vector:
+    """The entries of a block's nodes in a table of `Rules`."""
+    if len(table) == 1:
+        return table[0, row]
+    return gather(table, (nodes, row))
+
+
+@inlined
+def positive(chance: Vector) -> Vector:
     """Rounding and integration can leave a chance just below 0."""
     return at_least(chance, 0.0)
 
@@ -105,7 +113,7 @@ def _read_spreading(law: np.ndarray, end: int, sides: np.ndarray, spreading: np.
     for row in range(ADOPTIONS):
         total, spreads, both = NEVER, 0.0, 0.0
         for other in range(STATES):
-            odds = positive(law[cell(end, BEFORE[row], other)])
+            odds = positive(law[joint_state(end, BEFORE[row], other)])
             total += odds
             if STATUS[other, ADOPTED[row]] == SPREADING:
                 spreads += odds
@@ -130,7 +138,7 @@ def _read_statuses(
     for own in range(STATES):
         for other in range(STATES):
             sums[3 * STATUS[own, layer] + STATUS[other, layer]] += positive(
-                law[cell(0, own, other)]
+                law[joint_state(0, own, other)]
             )
     for end in range(2):
         mine, theirs = (1, 3) if end else (3, 1)
@@ -152,7 +160,7 @@ def read_block(
     pairs: Pairs, block: int, law: np.ndarray, sums: np.ndarray, messages: Messages
 ) -> None:
     """Find the messages of one block from its law. `sums` is working space."""
-    sides = in_lanes(pairs.sides)[block]
+    sides = as_vectors(pairs.sides)[block]
     _read_spreading(law, ZERO, sides[0], messages.spreading)
     _read_spreading(law, ONE, sides[1], messages.spreading)
     if block < pairs.looped:
@@ -162,7 +170,7 @@ def read_block(
 
 @compiled
 def read_messages(pairs: Pairs, joint: np.ndarray, messages: Messages) -> None:
-    """Find the messages from the (block, cell, lane) laws of the pairs."""
-    sums = in_lanes(np.empty((9, LANES)))
+    """Find the messages from the (block, joint state, member) laws of the pairs."""
+    sums = as_vectors(np.empty((9, BLOCK_SIZE)))
     for block in range(len(joint)):
-        read_block(pairs, block, in_lanes(joint)[block], sums, messages)
+        read_block(pairs, block, as_vectors(joint)[block], sums, messages)

@@ -9,12 +9,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from codiffusion import limits
-from codiffusion.model.parameters import Model
-from codiffusion.model.starts import Starts
-from codiffusion.networks.topology import Network, is_redrawn
+from codiffusion.model.scenario import Scenario
+from codiffusion.networks.topology import is_redrawn
 from codiffusion.threads import as_finished
 from meanfield.cavity.pairs import pairs_of
-from meanfield.cavity.scope import memory, stored_layers
+from meanfield.cavity.scope import memory, most_pairs, stored_layers
 
 if TYPE_CHECKING:
     from meanfield.cavity.solving import Solved
@@ -22,15 +21,11 @@ if TYPE_CHECKING:
 ROUND = 8
 """Placements are solved in multiples of this many, and then the error of their mean is judged."""
 
-_PLACING = 2  # the stream of a placement, after those of its two layers
+_FIRST_ADOPTERS = 2  # the stream of a placement, after those of its two layers
 
 
 def solutions(
-    model: Model,
-    network: Network,
-    starts: Starts,
-    steps: int,
-    time: str,
+    scenario: Scenario,
     longest_loop: int,
     count: int,
     seed: int,
@@ -39,22 +34,22 @@ def solutions(
     """Yield them in order, so that no sum depends on the number of workers."""
     from meanfield.cavity.solving import solve_placement  # numba is slow to import
 
-    redrawn = is_redrawn(network)
+    network, most = scenario.network, most_pairs(scenario.time)
     first_layers = stored_layers(network, seed, 0)
-    first_pairs = pairs_of(first_layers, longest_loop)
-    at_once = min(workers, count, limits.MAX_RESULT_BYTES // max(memory(first_pairs, time), 1))
-
+    first_pairs = pairs_of(first_layers, longest_loop, most)
+    room = limits.MAX_RESULT_BYTES // memory(first_pairs, scenario)
+    at_once = max(min(workers, count, room), 1)
     abandoned = Event()
 
     def solved(number: int) -> Solved:
         layers, pairs = first_layers, first_pairs
-        if redrawn and number:
+        if is_redrawn(network) and number:
             layers = stored_layers(network, seed, number)
-            pairs = pairs_of(layers, longest_loop)
-        rng = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(number, _PLACING)))
-        return solve_placement(
-            model, layers, pairs, starts, steps, time, rng, workers // at_once, abandoned
+            pairs = pairs_of(layers, longest_loop, most)
+        rng = np.random.default_rng(
+            np.random.SeedSequence(seed, spawn_key=(number, _FIRST_ADOPTERS))
         )
+        return solve_placement(scenario, layers, pairs, rng, workers // at_once, abandoned)
 
     together = ROUND * max(at_once // ROUND, 1)
     for first in range(0, count, together):

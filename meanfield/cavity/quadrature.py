@@ -5,15 +5,15 @@ three moments (Gauss's quadrature).
 """
 
 from codiffusion._numba.compiling import inlined
-from meanfield.cavity.lanes import Lanes, at_least, at_most, if_below
+from codiffusion._numba.simd import Vector, at_least, at_most, if_below
 from meanfield.cavity.transition_arrays import NEVER
 
-Moments = tuple[Lanes, Lanes, Lanes, Lanes]
+Moments = tuple[Vector, Vector, Vector, Vector]
 """Of a density: the chance that it is above 0, and its first three cumulants."""
 
 
 @inlined
-def of_one(spreads: Lanes, share: Lanes) -> Moments:
+def of_one(spreads: Vector, share: Vector) -> Moments:
     variance = spreads * (1 - spreads) * share * share
     return spreads, spreads * share, variance, variance * (1 - 2 * spreads) * share
 
@@ -25,7 +25,7 @@ def joined(one: Moments, other: Moments) -> Moments:
 
 
 @inlined
-def three_values(moments: Moments) -> tuple[tuple[Lanes, Lanes], tuple[Lanes, Lanes, Lanes]]:
+def three_values(moments: Moments) -> tuple[tuple[Vector, Vector], tuple[Vector, Vector, Vector]]:
     """The two densities above 0, and the chances of all three."""
     some, first, second, third = moments
     scale = 1 / at_least(some, NEVER)

@@ -10,21 +10,20 @@ from typing import NamedTuple
 import numpy as np
 
 from codiffusion.errors import InputError
-from codiffusion.model.parameters import Model
-from codiffusion.model.starts import Starts
+from codiffusion.model.scenario import Scenario
 from codiffusion.model.states import State
 from codiffusion.networks.layers import Graph
-from meanfield.cavity.blocks import LANES
+from meanfield.cavity.blocks import BLOCK_SIZE
 from meanfield.cavity.chances import find_chances
+from meanfield.cavity.first_adopters import place
 from meanfield.cavity.loops import correct_means, write_factors, write_parts
-from meanfield.cavity.messages import CELLS, aligned, blank_messages, read_messages
+from meanfield.cavity.messages import JOINT_STATES, aligned, blank_messages, read_messages
 from meanfield.cavity.moves import move_nodes, move_pairs
 from meanfield.cavity.pairs import Pairs
-from meanfield.cavity.placing import place
-from meanfield.cavity.transition_arrays import ACTIVE, RESTING, STATES, Rules, rules_of
+from meanfield.cavity.transition_arrays import ACTIVE, INACTIVE, STATES, Rules, rules_of
 
 Parts = tuple[np.ndarray, np.ndarray]
-"""(node, state) and (block, cell, lane): the laws of the nodes and of the pairs."""
+"""(node, state) and (block, joint state, member): the laws of the nodes and of the pairs."""
 
 _SETTLED = 1e-7  # the most that any node would still adopt, at its present pace
 _BLOCKS_PER_THREAD = 2000  # with fewer, handing over the work takes as long as doing it
@@ -39,28 +38,28 @@ class Solved(NamedTuple):
 
 
 def solve_placement(
-    model: Model,
+    scenario: Scenario,
     layers: tuple[Graph, Graph],
     pairs: Pairs,
-    starts: Starts,
-    steps: int,
-    time: str,
     rng: np.random.Generator,
     threads: int,
     abandoned: Event,
 ) -> Solved:
     """Solve, unless another thread sets `abandoned`."""
+    steps = scenario.steps
     shares, short = np.empty((steps + 1, STATES)), []
-    times = sorted({0, *(start.entry for start in starts)})
+    changes = {0, *scenario.entries}  # the times at which the rules change
+    if scenario.susceptibility is not None:
+        changes.update(time for time in scenario.susceptibility.times.tolist() if time < steps)
+    times = sorted(changes)
     system = _System(pairs, threads, abandoned)
-    advance = system.step if time == "discrete" else system.flow
+    advance = system.step if scenario.time == "discrete" else system.flow
     with system.pool:
         for now, until in zip(times, [*times[1:], steps], strict=True):
-            rules = rules_of(model, tuple(start.entry <= now for start in starts))
-            short += place(starts, now, layers, pairs, rules, system.laws, system.joint, rng)
+            short += place(scenario, now, layers, pairs, system.laws, system.joint, rng)
             shares[now] = system.laws.mean(axis=0)
             if until > now:
-                advance(rules, shares[now + 1 : until + 1], now == times[-1])
+                advance(rules_of(scenario, now), shares[now + 1 : until + 1], now == times[-1])
     return Solved(shares, system.laws.copy(), short)
 
 
@@ -69,9 +68,9 @@ class _System:
 
     def __init__(self, pairs: Pairs, threads: int, abandoned: Event) -> None:
         self.pairs, self.size, self.abandoned = pairs, pairs.size, abandoned
-        self.vector = aligned(self.size * STATES + len(pairs.sides) * CELLS * LANES)
+        self.vector = aligned(self.size * STATES + len(pairs.sides) * JOINT_STATES * BLOCK_SIZE)
         self.laws, self.joint = self._parts(self.vector)
-        self.laws[:, State.naive] = self.joint[:, State.naive * (STATES + 1)] = 1
+        self.laws[:, State.naive] = self.joint[:, State.naive * STATES + State.naive] = 1
         self.messages, self.widest = blank_messages(pairs), int(pairs.neighbourhoods.degrees.max())
         self.pace = 1.0  # the most that a node adopted in the last move
         self.threads = max(min(threads, len(pairs.sides) // _BLOCKS_PER_THREAD), 1)
@@ -79,7 +78,7 @@ class _System:
 
     def _parts(self, vector: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         cut = len(vector) - self.size * STATES
-        return vector[cut:].reshape(-1, STATES), vector[:cut].reshape(-1, CELLS, LANES)
+        return vector[cut:].reshape(-1, STATES), vector[:cut].reshape(-1, JOINT_STATES, BLOCK_SIZE)
 
     def _in_turns(self, work: Callable[..., None], *arguments: object) -> None:
         turns = [(turn, self.threads) for turn in range(self.threads)]
@@ -108,7 +107,7 @@ class _System:
             self._move(rules, True, (before, self.joint), (self.laws, self.joint))
             shares[done] = np.einsum("ns->s", self.laws) / self.size
             if last and self.pace * (len(shares) - done) < _SETTLED:
-                return self._finish(1 - rules.taus, shares[done:])
+                return self._finish(1 - rules.dormancy, shares[done:])
         return None
 
     def flow(self, rules: Rules, shares: np.ndarray, last: bool) -> None:
@@ -136,7 +135,7 @@ class _System:
                     self.vector[:] = between(done + 1)
                     shares[done], done = self.laws.mean(axis=0), done + 1
                 if last and self.pace * (len(shares) - done) < _SETTLED:
-                    return self._finish(np.exp(-rules.taus), shares[done - 1 :])
+                    return self._finish(np.exp(-rules.dormancy), shares[done - 1 :])
         return None
 
     def _finish(self, staying: np.ndarray, shares: np.ndarray) -> None:
@@ -144,5 +143,5 @@ class _System:
         gone = 1 - staying ** np.arange(len(shares))[:, None]
         shares[:] = shares[0]
         for laws, share in ((shares, gone), (self.laws, gone[-1])):
-            laws[:, RESTING] += laws[:, ACTIVE] * share
+            laws[:, INACTIVE] += laws[:, ACTIVE] * share
             laws[:, ACTIVE] *= 1 - share

@@ -6,7 +6,7 @@ out, so that each node has a bounded number of diagonals, and each pair of trian
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -30,10 +30,10 @@ class Triangles(NamedTuple):
     """
 
     layers: np.ndarray  # (block,)
-    sides: np.ndarray  # (block, lane)
-    nodes: np.ndarray  # (block, lane): i
+    sides: np.ndarray  # (block, member)
+    nodes: np.ndarray  # (block, member): i
     bounds: np.ndarray  # (block,): the first slot
-    thirds: np.ndarray  # (slot, 2, lane): the sides (i, k) and (j, k)
+    thirds: np.ndarray  # (slot, 2, member): the sides (i, k) and (j, k)
     touched: np.ndarray  # (n, 2): the blocks of nodes that have such a side, and its layer
 
 
@@ -76,8 +76,11 @@ def triangles_in_blocks(
     )
 
 
-def diagonals(edges: csr_array) -> csr_array:
-    """Pairs with two common neighbours, which a random walk of two steps often joins."""
+def diagonals(edges: csr_array, check: Callable[[int], None]) -> csr_array:
+    """Pairs with two common neighbours, which a random walk of two steps often joins.
+
+    `check` is told how many sides have been found so far, and may refuse to go on.
+    """
     from scipy import sparse
 
     degrees = np.maximum(edges.sum(axis=1), 1)
@@ -93,6 +96,7 @@ def diagonals(edges: csr_array) -> csr_array:
         paths.data &= rows != paths.col
         paths.eliminate_zeros()
         parts.append(paths)
+        check(sum(part.nnz for part in parts))
     found = sparse.csr_array(sparse.vstack(parts), dtype=float)
     return found + found.T
 
@@ -103,7 +107,8 @@ def _closed(
     """Places in `keys` of (i, j), (i, k) and (j, k), where k influences i on this layer."""
     own, other = np.divmod(keys, layer.size)
     # On a tree nothing needs correcting, whatever loops the other layer has.
-    neighbours = np.flatnonzero((shares >= _WEAKEST) & ~in_tree(layer)[own])
+    component, has_loops = components_of(layer)
+    neighbours = np.flatnonzero((shares >= _WEAKEST) & has_loops[component[own]])
     offsets = np.searchsorted(own[neighbours], np.arange(layer.size + 1))
     for start in range(0, len(keys), _AT_ONCE):
         some = np.arange(start, min(start + _AT_ONCE, len(keys)))
@@ -117,11 +122,11 @@ def _closed(
         yield first[closed], second[closed], third[closed]
 
 
-def in_tree(layer: Graph) -> np.ndarray:
-    """Whether each node's component has no loop on this layer."""
+def components_of(layer: Graph) -> tuple[np.ndarray, np.ndarray]:
+    """Each node's component on this layer, and whether each component has a loop."""
     from scipy.sparse.csgraph import connected_components
 
     edges = layer.matrix + layer.incoming
     component = connected_components(edges, directed=False)[1]
     ends = np.bincount(component, np.diff(edges.indptr))
-    return (ends < 2 * np.bincount(component))[component]
+    return component, ends >= 2 * np.bincount(component)

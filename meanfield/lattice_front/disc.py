@@ -12,7 +12,6 @@ from codiffusion._numba.compiling import linked
 from meanfield.lattice_front.constants import Constants
 from meanfield.lattice_front.percolation import Lattice, Percolation, percolation
 from meanfield.lattice_front.random_layer import Lacking
-from meanfield.lattice_front.torus import rough_on_torus
 
 _CUTOFF_EXPONENT = 36 / 91  # a cluster of n nodes tells the threshold to within n ** -this
 _TINY = 1e-12
@@ -124,3 +123,22 @@ def grown(constants: Constants, lattice: Lattice, disc: Disc, ahead: Lacking) ->
         # Once the disc meets itself, a change in its size changes the adopted share less.
         spread=spread * gain * area / max(covered * (area - disc.area), _TINY),
     )
+
+
+@linked
+def on_torus(area: float) -> float:
+    """The share of a torus of area 1 that a disc covers."""
+    if area <= math.pi / 4:
+        return area
+    if area >= math.pi / 2:
+        return 1.0
+    cosine = math.sqrt(math.pi / 4 / area)
+    return area * (1 - 4 / math.pi * (math.acos(cosine) - cosine * math.sqrt(1 - cosine**2)))
+
+
+@linked
+def rough_on_torus(area: float, roughness: float) -> float:
+    """The same for a lognormal area, by Gauss-Hermite quadrature."""
+    factor = math.exp(math.sqrt(3) * roughness)
+    area *= 6 / (4 + factor + 1 / factor)
+    return (on_torus(area / factor) + 4 * on_torus(area) + on_torus(area * factor)) / 6

@@ -1,15 +1,16 @@
-"""The runs of the paper's set-up, as a mixture of courses that differ in when B takes off."""
+"""The runs of the paper's set-up, as a mixture of trajectories that differ in when B takes off."""
 
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import gammaincinv
 
-from codiffusion.model.parameters import Model
-from codiffusion.model.states import CURVES
+from codiffusion.model.kernel import pull
+from codiffusion.model.scenario import Scenario
+from codiffusion.model.states import CURVES, HOLDS, State
+from codiffusion.model.transitions import TRANSITIONS
 from codiffusion.takeoff import ceiling_window
 from meanfield.lattice_front.constants import MEASURED
-from meanfield.lattice_front.courses import ADOPTED_A, ADOPTED_B, HAZARD_A, SPREAD_A, courses
 from meanfield.lattice_front.onset import Takeoff, takeoff
 from meanfield.lattice_front.outcomes import (
     OUTCOMES,
@@ -19,7 +20,15 @@ from meanfield.lattice_front.outcomes import (
 )
 from meanfield.lattice_front.percolation import lattice_of
 from meanfield.lattice_front.random_layer import Layer
-from meanfield.lattice_front.scope import LATTICE_DEGREE, chances_of
+from meanfield.lattice_front.scope import LATTICE_DEGREE, chances_of, sizes_of
+from meanfield.lattice_front.trajectories import (
+    ADOPTED_A,
+    ADOPTED_B,
+    HAZARD_A,
+    SPREAD_A,
+    trajectories,
+)
+from meanfield.mean_field.balance import Balance
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(14)
 _QUANTILES, _SHARES = (_POINTS + 1) / 2, _WEIGHTS / 2
@@ -43,23 +52,25 @@ class Mixture(NamedTuple):
         return float(np.nansum(self.weight * self.ceiling[:, 0]))
 
 
-def branches(model: Model, nodes: int, degree: int, steps: int, offset: float = 0.0) -> Mixture:
-    tau_ab = model.taus["tau_ab"]
-    lattice = lattice_of(chances_of(model, 0, LATTICE_DEGREE), model.tau_a, tau_ab, nodes)
+def branches(scenario: Scenario, offset: float = 0.0) -> Mixture:
+    """`offset` raises A's percolation threshold."""
+    rates, steps, (nodes, degree) = scenario.rates, scenario.steps, sizes_of(scenario)
+    tau_a, tau_b, tau_ab = rates.dormancy[[State.A, State.B, State.AB]].tolist()
+    lattice = lattice_of(chances_of(rates, 0, LATTICE_DEGREE), tau_a, tau_ab, nodes)
     lattice = lattice._replace(offset=offset)
-    layer = Layer(chances_of(model, 1, degree), model.tau_b, tau_ab)
+    layer = Layer(chances_of(rates, 1, degree), tau_b, tau_ab)
     level_a, level_b = takeoff_levels(nodes)
 
     def solved(with_a: bool, start: Takeoff | None) -> np.ndarray:
         limits = gammaincinv(start.shape, _QUANTILES) / start.shape if start else np.zeros(1)
         conditioning = start.conditioning if start else np.zeros(steps + 1)
         out = np.empty((len(limits), 5, steps + 1))
-        courses(MEASURED, lattice, layer, level_a, with_a, limits, conditioning, out)
+        trajectories(MEASURED, lattice, layer, level_a, with_a, limits, conditioning, out)
         return out
 
     a_alone = solved(True, None)
-    helped = takeoff(layer, model.tau_a, a_alone[0, HAZARD_A], nodes)
-    unhelped = takeoff(layer, model.tau_a, np.zeros(steps + 1), nodes)
+    helped = takeoff(layer, tau_a, a_alone[0, HAZARD_A], nodes)
+    unhelped = takeoff(layer, tau_a, np.zeros(steps + 1), nodes)
     together, b_alone = solved(True, helped), solved(False, unhelped)
 
     with_a = np.concatenate([a_alone, together])
@@ -76,12 +87,12 @@ def branches(model: Model, nodes: int, degree: int, steps: int, offset: float = 
     ]
 
     weights, totals = [], []
-    for curve_a, (start, course, dies, lives) in zip(curves_a, cases, strict=True):
-        curve_b = np.vstack([start.minor / nodes, course[:, ADOPTED_B]])
+    for curve_a, (start, trajectory, dies, lives) in zip(curves_a, cases, strict=True):
+        curve_b = np.vstack([start.minor / nodes, trajectory[:, ADOPTED_B]])
         # Which nodes hold A says nothing about which hold B.
         curves = np.array([curve_a, curve_b, curve_a * curve_b])
         weight = np.append(dies, lives * _SHARES)
-        major = weight * np.append(0, _above(course[:, ADOPTED_B], level_b))
+        major = weight * np.append(0, _above(trajectory[:, ADOPTED_B], level_b))
         for part in (major, weight - major):
             weights.append(part)
             totals.append((part @ curves).T)
@@ -89,14 +100,19 @@ def branches(model: Model, nodes: int, degree: int, steps: int, offset: float = 
     return _normalised(np.sum(weights, axis=1), np.array(totals), median)
 
 
-def spontaneous(model: Model, nodes: int, steps: int) -> Mixture:
+def spontaneous(scenario: Scenario) -> Mixture:
     """At alpha = 0 no node needs a neighbour, so all follow one Markov chain, independently."""
-    # Both pulls are 1: a naive node adopts each with chance 1/3, and any other with 1/2.
-    time, first = np.arange(steps + 1), 1 / nodes
-    naive = (1 - 2 * first) * (1 / 3) ** time
-    only = (first + 2 * (1 - 2 * first)) * 0.5**time - 2 * naive
-    curves = np.column_stack([1 - naive - only, 1 - naive - only, 1 - naive - 2 * only]).clip(0, 1)
-    ceiling = curves[-ceiling_window(time) :, 0].mean()
+    rates, nodes = scenario.rates, scenario.network.size
+    pulls = pull(rates.kernel_a, 0.0), pull(rates.kernel_b, 0.0)
+    chances = np.array([[rates.chance(row, pulls)] for row in TRANSITIONS])
+    identity = np.eye(len(State))
+    step = identity + Balance(TRANSITIONS, "discrete").changes(identity, chances)
+    shares = np.zeros((scenario.steps + 1, len(State)))
+    shares[0, [State.naive, State.A, State.B]] = 1 - 2 / nodes, 1 / nodes, 1 / nodes
+    for time in range(scenario.steps):
+        shares[time + 1] = step @ shares[time]
+    curves = (shares @ HOLDS).clip(0, 1)
+    ceiling = _ceilings(curves[None])[0, 0]
     weight = np.arange(len(OUTCOMES)) == outcomes_of(ceiling, ceiling, nodes)
     return _normalised(weight, weight[:, None, None] * curves, ceiling)
 
@@ -107,7 +123,7 @@ def _ceilings(curves: np.ndarray) -> np.ndarray:
 
 
 def _above(curves: np.ndarray, level: float) -> np.ndarray:
-    """For each course, the part of its runs in which B's ceiling reaches the level."""
+    """For each trajectory, the part of its runs in which B's ceiling reaches the level."""
     ceilings = _ceilings(curves)
     if ceilings[0] >= level or ceilings[-1] < level:
         return (ceilings >= level).astype(float)

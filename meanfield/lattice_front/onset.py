@@ -1,7 +1,7 @@
 """Whether and when B takes off: a branching process whose nodes A changes as time goes on.
 
 The number of B's spreaders tends to its mean times a random factor (Kesten and Stigum 1966, Ann.
-Math. Statist. 37, 1211), its martingale limit W. That shifts B's whole course in time.
+Math. Statist. 37, 1211), its martingale limit W. That shifts B's whole trajectory in time.
 """
 
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The four outcomes of a run, and how the courses of the theory add up to them."""
+"""The four outcomes of a run, and how the trajectories of the theory add up to them."""
 
 from typing import NamedTuple
 
@@ -26,9 +26,9 @@ def outcomes_of(ceiling_a: ArrayLike, ceiling_b: ArrayLike, nodes: int) -> np.nd
 
 
 class Endings(NamedTuple):
-    """(course, time): the runs in which A stops at each time, or still spreads at the last.
+    """(trajectory, time): the runs in which A stops at each time, or still spreads at the last.
 
-    Their sizes are lognormal around the course.
+    Their sizes are lognormal around the trajectory.
     """
 
     weight: np.ndarray
@@ -47,14 +47,14 @@ class Endings(NamedTuple):
         return cls(weight, np.log(ceiling) - spread**2 / 2, spread)
 
     def split(self, adopted: np.ndarray, level: float) -> tuple[np.ndarray, np.ndarray]:
-        """Chances (2, course) and mean curves (2, course, time), of taking off and of not."""
+        """Of taking off and of not: (2, trajectory) chances, and their mean curves over time."""
         from scipy.special import ndtr
 
         margin = (self.centre - np.log(level)) / self.spread
         first, chances, curves = adopted[:, :1], [], []
         for sign in (1, -1):
             chance = (self.weight * ndtr(sign * margin)).sum(axis=1, keepdims=True)
-            # Each ending's part of the mean, as a multiple of the course at the time that it ends.
+            # Each ending's part of the mean, as a multiple of the trajectory where it ends.
             parts = self.weight * ndtr(sign * (margin + self.spread)) / np.maximum(chance, 1e-300)
             going_on = parts[:, ::-1].cumsum(axis=1)[:, ::-1]
             gained = (going_on * np.diff(adopted, prepend=first)).cumsum(axis=1)
@@ -65,7 +65,7 @@ class Endings(NamedTuple):
         return np.array(chances), np.minimum(curves, 1.0)
 
     def median(self, weights: np.ndarray, level: float) -> float:
-        """The median ceiling from `level` up, where each course has one of these weights."""
+        """The median ceiling from `level` up, where each trajectory has one of these weights."""
         from scipy.optimize import brentq
         from scipy.special import ndtr
 

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Hashable, Mapping
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from codiffusion import checks, limits
-from codiffusion.errors import InputError, ResultWarning
+from codiffusion.errors import ResultWarning
 from codiffusion.model.kernel import is_spontaneous
-from codiffusion.model.parameters import Model, kernels_of
-from codiffusion.model.scenario import model_attributes
+from codiffusion.model.parameters import Model
+from codiffusion.model.scenario import Scenario, model_attributes, model_from
 from codiffusion.model.states import CURVES
-from codiffusion.results.attributes import result_attributes
+from codiffusion.results.attributes import Attributes, result_attributes
 from meanfield.lattice_front.outcomes import OUTCOMES, takeoff_levels
-from meanfield.lattice_front.scope import MOST_STEPS, obstacle
+from meanfield.lattice_front.scope import SUPPORT, checked_scenario, sizes_of
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -38,8 +36,9 @@ def front(model: Model, nodes: int = 6400, degree: int = 4, steps: int = 700) ->
     Parameters
     ----------
     model : Model
-        The parameters, with inclusive adoption, both epsilons 0 and alpha up to 2.2. One neighbour
-        must pass A on with a chance of 1e-6 to 0.65 a step, as for every `k_a` from 0.25 to 100.
+        The parameters, with inclusive adoption, no interaction, both epsilons 0, and `alpha` and
+        `alpha_b` up to 2.2. One neighbour must pass A on with a chance of 1e-6 to 0.65 a step, as
+        for every `k_a` from 0.25 to 100.
     nodes : int
         A square number, at least 400.
     degree : int
@@ -92,31 +91,27 @@ def front(model: Model, nodes: int = 6400, degree: int = 4, steps: int = 700) ->
     >>> (theory.weight * theory.ceiling).sum("outcome").values.round(1)
     array([0.4, 0.6, 0.1])
     """
+    scenario = checked_scenario(model, nodes, degree, steps)
+    result = predicted(scenario)
+    if reason := caveat(scenario, result):
+        warnings.warn(reason, ResultWarning, stacklevel=2)
+    return result
+
+
+def predicted(scenario: Scenario) -> xr.Dataset:
+    """What `front` returns. It leaves out the warning, which takes a second solution."""
     import xarray as xr
 
     from meanfield.lattice_front import mixture
 
-    checks.instance("model", model, Model)
-    nodes = checks.whole_number("nodes", nodes, 1, limits.MAX_NODES)
-    degree = checks.whole_number("degree", degree)
-    steps = checks.whole_number("steps", steps, 1, MOST_STEPS)
-    if reason := obstacle(model, nodes, degree):
-        raise InputError(f"{reason}. stochastic.simulate has no such limit.")
-    if is_spontaneous(kernels_of(model)[0]):
-        found = mixture.spontaneous(model, nodes, steps)
+    SUPPORT.check(scenario)
+    if is_spontaneous(scenario.rates.kernel_a):
+        found = mixture.spontaneous(scenario)
     else:
-        found = mixture.branches(model, nodes, degree, steps)
-        other = mixture.branches(model, nodes, degree, steps, _THRESHOLD_ERROR)
-        if (change := abs(found.mean_ceiling_a - other.mean_ceiling_a)) > _LARGEST_CHANGE:
-            warnings.warn(
-                f"A is close to its percolation threshold ({model}), where the front can miss by "
-                f"0.02 to 0.1: an error of {_THRESHOLD_ERROR} in the threshold moves A's mean "
-                f"ceiling by {change:.3f}. Rely on runs here.",
-                ResultWarning,
-                stacklevel=2,
-            )
+        found = mixture.branches(scenario)
+    nodes, degree = sizes_of(scenario)
     level_a, level_b = takeoff_levels(nodes)
-    time = np.arange(steps + 1)
+    time = np.arange(scenario.steps + 1)
     return xr.Dataset(
         {
             "adopted": (("outcome", "time", "contagion"), found.adopted),
@@ -127,17 +122,35 @@ def front(model: Model, nodes: int = 6400, degree: int = 4, steps: int = 700) ->
         {"outcome": list(OUTCOMES), "time": time, "contagion": list(CURVES)},
         {
             **result_attributes("theory"),
-            **model_attributes(model),
+            **model_attributes(scenario.model),
             "closure": "front",
             "nodes": nodes,
             "degree": degree,
-            "steps": steps,
+            "steps": scenario.steps,
             "takeoff_a": level_a,
             "takeoff_b": level_b,
         },
     )
 
 
-def arguments_from(attributes: Mapping[Hashable, int]) -> dict[str, int]:
-    """The keyword arguments with which `front` made the result that has these attributes."""
-    return {name: attributes[name] for name in ("nodes", "degree", "steps")}
+def caveat(scenario: Scenario, result: xr.Dataset) -> str | None:
+    """What to know if the result hangs on the exact place of A's percolation threshold."""
+    from meanfield.lattice_front import mixture
+
+    if is_spontaneous(scenario.rates.kernel_a):
+        return None
+    mean_ceiling = np.nansum(result["weight"].values * result["ceiling"].values[:, 0])
+    change = abs(mean_ceiling - mixture.branches(scenario, _THRESHOLD_ERROR).mean_ceiling_a)
+    if change <= _LARGEST_CHANGE:
+        return None
+    return (
+        f"A is close to its percolation threshold ({scenario.model}), where the front can miss by "
+        f"0.02 to 0.1: an error of {_THRESHOLD_ERROR} in the threshold moves A's mean "
+        f"ceiling by {change:.3f}. Rely on runs here."
+    )
+
+
+def repeated(attributes: Attributes) -> xr.Dataset:
+    """The result that has these attributes. Its network and its start go without saying."""
+    sizes = attributes["nodes"], attributes["degree"], attributes["steps"]
+    return front(model_from(attributes), *sizes)

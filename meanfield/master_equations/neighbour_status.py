@@ -1,9 +1,10 @@
-"""What a node is to its neighbours on one layer, read from the table of transitions."""
+"""What a node is to its neighbours on one layer, read from the rates."""
 
 from enum import IntEnum
 
-from codiffusion.model.states import State
-from codiffusion.model.transitions import transitions
+from codiffusion.model.rates import Rates
+from codiffusion.model.states import CONTAGIONS, State
+from codiffusion.model.transitions import TRANSITIONS, Transition
 
 
 class Status(IntEnum):
@@ -14,13 +15,22 @@ class Status(IntEnum):
     removed = 2
 
 
-def susceptible(contagion: str, adoption: str) -> list[State]:
+def open_transitions(rates: Rates) -> list[Transition]:
+    """All but the adoptions whose factor is 0."""
+    return [
+        row
+        for row in TRANSITIONS
+        if not row.is_adoption or rates.factors[row.source, row.contagion] != 0
+    ]
+
+
+def susceptible(contagion: str, rates: Rates) -> list[State]:
     """The states that can adopt a contagion. Only they depend on the neighbours on its layer."""
-    return [row.source for row in transitions(adoption) if row.cause == contagion]
+    return [state for state in State if rates.factors[state, CONTAGIONS.index(contagion)] != 0]
 
 
-def status_of(state: State, contagion: str, adoption: str) -> Status:
+def status_of(state: State, contagion: str, rates: Rates) -> Status:
     if state.spreads(contagion):
         return Status.active
-    can_spread = state in susceptible(contagion, adoption) and not state.dormant
+    can_spread = state in susceptible(contagion, rates) and not state.dormant
     return Status.susceptible if can_spread else Status.removed

@@ -46,7 +46,8 @@ class Neighbourhoods:
     """Every (degree, susceptible neighbours, active neighbours) of a layer."""
 
     def __init__(self, layer: Degrees | None) -> None:
-        if (reason := obstacle(layer)) or layer is None:
+        reason = obstacle(layer)
+        if reason or layer is None:
             raise InputError(f"degree: {reason}. Use closure='mean-field'.")
         self._degrees, shares = _folded(layer)
         self._kinds = [
@@ -65,16 +66,16 @@ class Neighbourhoods:
 
     def transition(self, chances: np.ndarray) -> Blocks:
         """One step, in which each neighbour changes status by this (from, to) matrix of chances."""
-        cells, ways, moves = self._outcomes
+        places, ways, moves = self._outcomes
         terms = ways.copy()
         for move, counts in zip(_MOVES, moves, strict=True):
             terms *= (chances[move] ** np.arange(self._degrees[-1] + 1)).take(counts)
-        return self._blocks(cells, terms)
+        return self._blocks(places, terms)
 
     def generator(self, rates: np.ndarray) -> Blocks:
         """The same in continuous time, where one neighbour changes at a time."""
-        cells, counts, moves = self._single_changes
-        return self._blocks(cells, counts * np.array([rates[move] for move in _MOVES])[moves])
+        places, counts, moves = self._single_changes
+        return self._blocks(places, counts * np.array([rates[move] for move in _MOVES])[moves])
 
     def apply(self, blocks: Blocks, shares: np.ndarray, axis: int) -> np.ndarray:
         result = np.empty_like(shares)
@@ -85,9 +86,9 @@ class Neighbourhoods:
                 np.matmul(shares[:, span], block.T, out=result[:, span])
         return result
 
-    def _blocks(self, cells: np.ndarray, terms: np.ndarray) -> Blocks:
+    def _blocks(self, places: np.ndarray, terms: np.ndarray) -> Blocks:
         sizes = [span.stop - span.start for span in self._spans]
-        entries = np.bincount(cells, terms, sum(size**2 for size in sizes))
+        entries = np.bincount(places, terms, sum(size**2 for size in sizes))
         blocks = []
         for size in sizes:
             blocks.append(entries[: size**2].reshape(size, size))
@@ -95,7 +96,7 @@ class Neighbourhoods:
         return blocks
 
     @cached_property
-    def _places(self) -> dict[tuple[int, int, int], tuple[int, int]]:
+    def _offsets(self) -> dict[tuple[int, int, int], tuple[int, int]]:
         """Where the row and the column of each neighbourhood lie among the blocks' entries."""
         places, offset = {}, 0
         for span in self._spans:
@@ -105,15 +106,15 @@ class Neighbourhoods:
             offset += size**2
         return places
 
-    def _cell(self, kind: tuple[int, int, int], activated: int, removed: int, dormant: int) -> int:
+    def _place(self, kind: tuple[int, int, int], activated: int, removed: int, dormant: int) -> int:
         degree, susceptible, active = kind
         reached = degree, susceptible - activated - removed, active + activated - dormant
-        return self._places[reached][0] + self._places[kind][1]
+        return self._offsets[reached][0] + self._offsets[kind][1]
 
     @cached_property
     def _outcomes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each way to share the neighbours out among the moves, and its multiplicity."""
-        cells, ways, moves = [], [], []
+        places, ways, moves = [], [], []
         for kind in self._kinds:
             _, susceptible, active = kind
             for activated in range(susceptible + 1):
@@ -121,12 +122,12 @@ class Neighbourhoods:
                 for removed in range(left + 1):
                     choices = math.comb(susceptible, activated) * math.comb(left, removed)
                     for dormant in range(active + 1):
-                        cells.append(self._cell(kind, activated, removed, dormant))
+                        places.append(self._place(kind, activated, removed, dormant))
                         ways.append(choices * math.comb(active, dormant))
                         moves.append(
                             (activated, removed, dormant, left - removed, active - dormant)
                         )
-        return np.array(cells), np.array(ways, float), np.array(moves).T.copy()
+        return np.array(places), np.array(ways, float), np.array(moves).T.copy()
 
     @cached_property
     def _single_changes(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -135,10 +136,10 @@ class Neighbourhoods:
         for kind in self._kinds:
             for move, changed in enumerate(np.eye(_CHANGES, dtype=int).tolist()):
                 if count := kind[1 + _MOVES[move][0]]:
-                    entries.append((self._cell(kind, *changed), count, move))
-                    entries.append((self._cell(kind, 0, 0, 0), -count, move))
-        cells, counts, moves = np.array(entries, int).reshape(-1, 3).T
-        return cells, counts, moves
+                    entries.append((self._place(kind, *changed), count, move))
+                    entries.append((self._place(kind, 0, 0, 0), -count, move))
+        places, counts, moves = np.array(entries, int).reshape(-1, 3).T
+        return places, counts, moves
 
 
 def _folded(layer: Degrees) -> tuple[np.ndarray, np.ndarray]:

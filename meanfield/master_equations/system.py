@@ -18,14 +18,21 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from codiffusion.model.kernel import Quantity, pull
-from codiffusion.model.parameters import Model, kernels_of
-from codiffusion.model.rates import rates_of
+from codiffusion.model.parameters import ENTRIES
+from codiffusion.model.scenario import Scenario
 from codiffusion.model.states import CONTAGIONS, State
-from codiffusion.model.transitions import Transition, transitions
-from codiffusion.networks.degrees import Layers
-from meanfield.integration import Arrived
-from meanfield.master_equations.neighbour_status import Status, status_of, susceptible
+from codiffusion.model.support import IN_RATES, Support
+from codiffusion.model.transitions import TRANSITIONS, Transition
+from meanfield.integration import BY_DEGREES, Arrived, Batch
+from meanfield.master_equations.neighbour_status import (
+    Status,
+    open_transitions,
+    status_of,
+    susceptible,
+)
 from meanfield.master_equations.neighbourhoods import Blocks, Neighbourhoods
+
+SUPPORT = Support("the master equations", IN_RATES, ENTRIES, reasons=BY_DEGREES)
 
 Group = dict[State, np.ndarray]
 """Arrays over (neighbourhood on A, neighbourhood on B). An axis that is summed away has size 1."""
@@ -38,14 +45,14 @@ _AXES = (0, 1)
 class MasterEquations:
     """The state is three groups in one array: nodes, contacts on layer A, contacts on layer B."""
 
-    tolerance, is_bounded = 1e-6, True
+    tolerance = 1e-6
 
-    def __init__(self, model: Model, layers: Layers) -> None:
-        self._model, self._layers = model, [Neighbourhoods(layer) for layer in layers]
-        self._susceptible = [susceptible(name, model.adoption) for name in CONTAGIONS]
-        self._statuses = [
-            [status_of(s, name, model.adoption) for s in State] for name in CONTAGIONS
-        ]
+    def __init__(self, scenario: Scenario) -> None:
+        self.batch, self._rates = Batch([scenario]), scenario.rates
+        self.scale = self.batch.smallest_start[0]
+        self._layers = [Neighbourhoods(layer) for layer in self.batch.layers]
+        self._susceptible = [susceptible(name, self._rates) for name in CONTAGIONS]
+        self._statuses = [[status_of(s, name, self._rates) for s in State] for name in CONTAGIONS]
         self._shapes = {
             state: tuple(
                 layer.size if state in states else 1
@@ -63,10 +70,12 @@ class MasterEquations:
         return state
 
     def shares(self, state: np.ndarray) -> np.ndarray:
-        return np.array([shares.sum() for shares in self._groups(state)[0].values()])
+        return np.array([[shares.sum()] for shares in self._groups(state)[0].values()])
 
-    def moved(self, state: np.ndarray, chances: Mapping[Transition, float]) -> np.ndarray:
-        return self._after(state, [chances])
+    def admitted(self, state: np.ndarray, now: int) -> np.ndarray:
+        by_row = self.batch.first_adoptions(self.shares(state), now)[:, 0]
+        chances = {row: chance for row, chance in zip(TRANSITIONS, by_row, strict=True) if chance}
+        return self._after(state, [chances]) if chances else state
 
     def step(self, state: np.ndarray, arrived: Arrived) -> np.ndarray:
         chances = self._chances_with(arrived)
@@ -166,7 +175,8 @@ class MasterEquations:
         waiting = exposed[Status.susceptible] - duration * leaving[Status.susceptible]
         for row, moved in moving.items():
             if row.source in may_spread and row.target not in may_spread:
-                rate = _rate(total := moved[Status.susceptible].sum(), susceptible_pairs)
+                total = moved[Status.susceptible].sum()
+                rate = _rate(total, susceptible_pairs)
                 rates[Status.susceptible, statuses[row.target]] += rate
                 if row.target in contacts and rate > 0:
                     arriving = np.expand_dims(moved[Status.susceptible] / total, axis)
@@ -183,23 +193,20 @@ class MasterEquations:
 
     def _chances_with(self, arrived: Arrived) -> Chances:
         if arrived not in self._chances:
-            model = self._model
-            causes: dict[str, Quantity] = {}
-            for axis, kernel in enumerate(kernels_of(model)):
-                pulls = pull(kernel, self._layers[axis].densities) * arrived[axis]
-                causes[CONTAGIONS[axis]] = np.expand_dims(pulls, 1 - axis)
-            table = transitions(model.adoption)
             self._chances[arrived] = {
-                row: rates_of(model).chance(
-                    row,
-                    tuple(
-                        causes[name] if row.source in states else 0.0
-                        for name, states in zip(CONTAGIONS, self._susceptible, strict=True)
-                    ),
+                row: self._rates.chance(
+                    row, (self._pulls(row.source, 0, arrived), self._pulls(row.source, 1, arrived))
                 )
-                for row in table
+                for row in open_transitions(self._rates)
             }
         return self._chances[arrived]
+
+    def _pulls(self, state: State, axis: int, arrived: Arrived) -> Quantity:
+        """By the neighbourhood on one layer, or just 0 if the state feels none there."""
+        if not arrived[axis] or state not in self._susceptible[axis]:
+            return 0.0
+        pulls = pull(self._rates.kernels[axis], self._layers[axis].densities)
+        return np.expand_dims(pulls, 1 - axis)
 
     def _groups(self, state: np.ndarray) -> list[Group]:
         """Views of a flat state."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Literal, overload
 
 from codiffusion import checks
+from codiffusion.errors import InputError
 from codiffusion.model.parameters import ADOPTIONS
 from codiffusion.networks.degrees import Degree, checked_layers
 from meanfield.theories import CLOSURES
@@ -22,6 +23,8 @@ def equations(
     closure: Literal["mean-field", "printed"] = ...,
     time: str = ...,
     spontaneous: bool = ...,
+    interaction: bool = ...,
+    own_exponent: bool = ...,
 ) -> Equations: ...
 @overload
 def equations(
@@ -31,6 +34,8 @@ def equations(
     closure: str,
     time: str = ...,
     spontaneous: bool = ...,
+    interaction: bool = ...,
+    own_exponent: bool = ...,
 ) -> Listing: ...
 def equations(
     degree: Degree = None,
@@ -39,6 +44,8 @@ def equations(
     closure: str = "mean-field",
     time: str = "continuous",
     spontaneous: bool = False,
+    interaction: bool = False,
+    own_exponent: bool = False,
 ) -> Listing:
     """Derive the equations from the model's table of transitions.
 
@@ -55,6 +62,11 @@ def equations(
         Derivatives, or changes in one synchronous step.
     spontaneous : bool
         Whether the pulls include ``epsilon_A`` and ``epsilon_B``. By default both are 0.
+    interaction : bool
+        Whether a holder of one contagion has the factor ``a_given_b`` or ``b_given_a`` on the pull
+        of the other. By default both are 1.
+    own_exponent : bool
+        Whether B has its own exponent, ``alpha_B``. By default it has ``alpha``.
 
     Returns
     -------
@@ -84,13 +96,22 @@ def equations(
     tau_A*x_A + tau_AB*x_AB + tau_B*x_B
     >>> derived.conserves_population(), derived.is_exact_lumping()
     (True, True)
+    >>> "a_given_b" in equations(interaction=True).symbols
+    True
     """
     adoption = checks.one_of("adoption", adoption, ADOPTIONS)
     theory = CLOSURES[checks.one_of("closure", closure, CLOSURES)]
     time = checks.one_of("time", time, checks.TIMES)
-    spontaneous = checks.boolean("spontaneous", spontaneous)
+    shown = []
+    if checks.boolean("spontaneous", spontaneous):
+        shown += ["epsilon_a", "epsilon_b"]
+    if checks.boolean("interaction", interaction):
+        if adoption == "exclusive":
+            raise InputError(
+                "interaction=True needs adoption='inclusive': its factors act on a second adoption."
+            )
+        shown += ["a_given_b", "b_given_a"]
+    if checks.boolean("own_exponent", own_exponent):
+        shown.append("alpha_b")
     layers = None if isinstance(degree, str) and degree == "kappa" else checked_layers(degree)
-    from meanfield.symbolic.derivation import symbolic_kernels
-
-    kernels = symbolic_kernels(("epsilon_a", "epsilon_b") if spontaneous else ())
-    return theory.listing(layers, kernels, adoption, time)
+    return theory.listing(layers, shown, adoption, time)

@@ -7,7 +7,7 @@ import sympy as sp
 from codiffusion.model.kernel import Kernel, pull
 from codiffusion.model.states import CONTAGIONS
 from codiffusion.networks.degrees import Degrees, Layers
-from meanfield.symbolic.derivation import DENSITIES, PULLS, Kernels
+from meanfield.symbolic.derivation import DENSITIES, PULLS
 
 _COUNTS = dict(zip(CONTAGIONS, sp.symbols("i j", integer=True, nonnegative=True), strict=True))
 
@@ -72,14 +72,17 @@ class Sample:
         return pull(self.kernel, sp.S.Zero if degree == 0 else count / degree)
 
 
-def samples_of(layers: Layers | None, kernels: Kernels) -> dict[str, Sample]:
+def samples_of(layers: Layers | None, kernels: tuple[Kernel, Kernel]) -> dict[str, Sample]:
     """The sample on each layer. Without layers, both have the symbolic degree kappa."""
     if layers is None:
         kappa = sp.Symbol("kappa", integer=True, positive=True)
-        return {name: Sample(name, kernels[name], "degree kappa", kappa) for name in CONTAGIONS}
+        return {
+            name: Sample(name, kernel, "degree kappa", kappa)
+            for name, kernel in zip(CONTAGIONS, kernels, strict=True)
+        }
     return {
-        name: _sample(name, kernels[name], layer)
-        for name, layer in zip(CONTAGIONS, layers, strict=True)
+        name: _sample(name, kernel, layer)
+        for name, kernel, layer in zip(CONTAGIONS, kernels, layers, strict=True)
     }
 
 

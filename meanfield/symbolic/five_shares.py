@@ -1,5 +1,6 @@
 """The mean-field equations of the five compartments, and what SymPy can show about them."""
 
+from collections.abc import Collection
 from functools import cached_property
 
 import sympy as sp
@@ -12,7 +13,15 @@ from codiffusion.model.states import CONTAGIONS, State
 from codiffusion.networks.degrees import Layers
 from meanfield.compartments import COMPARTMENTS, compartment_of
 from meanfield.symbolic.averages import Sample, samples_of
-from meanfield.symbolic.derivation import DENSITIES, PULLS, SHARES, SYMBOLS, TAUS, Kernels, derive
+from meanfield.symbolic.derivation import (
+    DENSITIES,
+    PULLS,
+    SHARES,
+    SYMBOLS,
+    TAUS,
+    derive,
+    symbolic_rates,
+)
 from meanfield.symbolic.listing import Change, Line, Listing
 
 _X = {name: sp.Symbol(f"x_{name}", nonnegative=True) for name in COMPARTMENTS}
@@ -34,10 +43,11 @@ class Equations(Listing):
     """
 
     def __init__(
-        self, layers: Layers | None, kernels: Kernels, adoption: str, time: str, printed: bool
+        self, layers: Layers | None, shown: Collection[str], adoption: str, time: str, printed: bool
     ) -> None:
-        self._derivation = derive(adoption, time, printed)
-        self._samples = samples_of(layers, kernels)
+        rates = symbolic_rates(shown, adoption)
+        self._derivation = derive(rates, adoption, time, printed)
+        self._samples = samples_of(layers, rates.kernels)
         self._lumped = _lumped(self._derivation.changes)
         self._chances = {
             symbol: self._averaged(chance) for symbol, chance in self._derivation.chances.items()
@@ -124,7 +134,9 @@ class Equations(Listing):
     def growth_rate(self, contagion: str = "B") -> sp.Expr:
         """Return the relative change of a vanishing start of one contagion, at a fixed point.
 
-        It is the eigenvalue of the Jacobian there that can be positive.
+        It is the eigenvalue of the Jacobian there that can be positive. The factors of
+        interaction drop out: every holder of the other contagion is dormant there, and so passes
+        on nothing that it adopts.
 
         Parameters
         ----------

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import sympy as sp
 
+from codiffusion.model.parameters import PARAMETERS
 from codiffusion.model.states import State
-from meanfield.symbolic.derivation import SHARES
+from meanfield.symbolic.derivation import SHARES, SYMBOLS
 
 Line = tuple[sp.Expr, sp.Expr]
 
@@ -51,6 +52,11 @@ def _text(lines: Sequence[Line]) -> str:
 
 
 _LATEX_NAMES = {
+    **{
+        symbol: PARAMETERS[name].label.strip("$")
+        for name, symbol in SYMBOLS.items()
+        if symbol.name == name
+    },
     SHARES[State.naive]: r"x_{\mathrm{naive}}",
     **{
         SHARES[state]: rf"x_{{{state.name.removesuffix('_dormant')},\mathrm{{dormant}}}}"

@@ -1,6 +1,5 @@
 """The one place where figures and claims get their results."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -13,8 +12,9 @@ import stochastic
 from analysis import mode_map
 from analysis.comparison import compare
 from analysis.sweeps import PAPER_GRID, sweep
-from codiffusion import Model, ResultWarning, Topology
+from codiffusion import Model, Topology
 from codiffusion.model.states import CURVES
+from meanfield.lattice_front import prediction, scope
 from paper_figures.experiments.cache import Cache
 from paper_figures.readings import READINGS, TEXT, Reading
 
@@ -119,16 +119,14 @@ class Lab:
         axes = {name: list(values) for name, values in self.scale.grid.items()}
 
         def mean_ceilings(alpha: float, tau_a: float, tau_b: float) -> np.ndarray:
-            theory = meanfield.front(Model(alpha, tau_a, tau_b))
+            theory = prediction.predicted(scope.checked_scenario(Model(alpha, tau_a, tau_b)))
             return np.nansum(theory.weight.values[:, None] * theory.ceiling.values, axis=0)
 
         def compute() -> xr.Dataset:
             cells = xr.Dataset(coords=axes).coords.values()
-            # Some cells lie at the percolation threshold, and the figure shows their errors.
-            with warnings.catch_warnings(action="ignore", category=ResultWarning):
-                ceiling = xr.apply_ufunc(
-                    mean_ceilings, *cells, output_core_dims=[["contagion"]], vectorize=True
-                )
+            ceiling = xr.apply_ufunc(
+                mean_ceilings, *cells, output_core_dims=[["contagion"]], vectorize=True
+            )
             return xr.Dataset({"ceiling": ceiling}, {"contagion": list(CURVES)})
 
         return self.cache.get("front", axes, compute)

@@ -21,14 +21,17 @@ def pulls(density, degree, k, alpha):
 
 def chances(model, densities, degrees):
     """A naive node adopts A, a naive node adopts B, a holder of B adopts A, and the reverse."""
+    ks = model.k_a, model.k_b
+    alphas = model.alpha, model.alpha if model.alpha_b is None else model.alpha_b
     on_a, on_b = (
-        np.array(pulls(density, degree, k, model.alpha))
-        for density, degree, k in zip(densities, degrees, (model.k_a, model.k_b), strict=True)
+        np.array(pulls(*each)) for each in zip(densities, degrees, ks, alphas, strict=True)
     )
     a, b = model.epsilon_a + on_a[:, :1], model.epsilon_b + on_b[:, 0]
     weight = np.outer(on_a[:, 1], on_b[:, 1])
-    second = model.adoption == "inclusive"
-    kernels = a / (1 + a + b), b / (1 + a + b), second * a / (1 + a), second * b / (1 + b)
+    helped_a, helped_b = model.a_given_b * a, model.b_given_a * b
+    if model.adoption == "exclusive":
+        helped_a = helped_b = 0
+    kernels = a / (1 + a + b), b / (1 + a + b), helped_a / (1 + helped_a), helped_b / (1 + helped_b)
     return [(weight * kernel).sum() for kernel in kernels]
 
 

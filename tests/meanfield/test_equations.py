@@ -6,7 +6,6 @@ import meanfield
 from codiffusion import InputError, Model
 from codiffusion.model.states import State
 from codiffusion.model.transitions import TRANSITIONS, Transition
-from meanfield.symbolic import derivation
 from tests.meanfield import statement
 
 MODEL = Model(0.8, 0.04, 0.11, k_a=1.5, k_b=3.0, tau_ab=0.2)
@@ -81,7 +80,6 @@ def test_the_lumping_fails_if_a_second_adoption_wakes_a_node(monkeypatch):
     waking = Transition(State.A_dormant, State.AB, "B")
     table = [waking if row.source is State.A_dormant else row for row in TRANSITIONS]
     monkeypatch.setattr("codiffusion.model.transitions.TRANSITIONS", table)
-    monkeypatch.setattr("meanfield.symbolic.five_shares.derive", derivation.derive.__wrapped__)
     assert not meanfield.equations().is_exact_lumping()
 
 

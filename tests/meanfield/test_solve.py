@@ -11,8 +11,7 @@ from scipy.integrate import odeint
 import codiffusion
 import meanfield
 from codiffusion import InputError, Model, ResultWarning
-from codiffusion.model.scenario import model_from
-from meanfield.solution import arguments_from
+from meanfield.solution import repeated
 from tests.meanfield import statement
 
 TIMES = ["discrete", "continuous"]
@@ -132,7 +131,7 @@ def test_a_saved_theory_can_be_repeated_from_its_attributes(degree):
     codiffusion.save(theory, "theory.nc")
     loaded = codiffusion.load("theory.nc")
     assert loaded.identical(theory)
-    again = meanfield.solve(model_from(loaded.attrs), **arguments_from(loaded.attrs))
+    again = repeated(loaded.attrs)
     assert again.identical(theory)
     codiffusion.save(theory, "theory.csv")
     np.testing.assert_allclose(pd.read_csv("theory.csv")["x_R"], theory.x.sel(compartment="R"))

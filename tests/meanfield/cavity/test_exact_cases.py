@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 import networkx as nx
 import numpy as np
 import pytest
+import xarray as xr
 from scipy.linalg import expm
 from scipy.stats import binom
 
@@ -90,10 +91,14 @@ def network_of(size, edges_a, edges_b, **options):
 
 
 BUSY = Model(alpha=0.7, tau_a=0.1, tau_b=0.25, tau_ab=0.05, k_a=0.8, k_b=1.5)
+HELPING = replace(BUSY, a_given_b=0.3, b_given_a=4, alpha_b=1.4)
 ONE_EDGE = network_of(2, [(0, 1)], [(0, 1)])
 CASES = {
     "an edge in both layers": (BUSY, ONE_EDGE, [0], [1], 0),
     "both from one end": (BUSY, ONE_EDGE, [0], [0], 0),
+    "interaction": (HELPING, ONE_EDGE, [0], [1], 0),
+    "interaction, from one end": (HELPING, ONE_EDGE, [0], [0], 0),
+    "B shuts A out": (replace(HELPING, a_given_b=0), ONE_EDGE, [0], [0], 0),
     "exclusive": (
         replace(BUSY, adoption="exclusive", tau_b=0),
         network_of(3, [(0, 1)], [(2, 1)], direction="forward"),
@@ -130,6 +135,41 @@ def test_against_the_exact_chain(case, time):
     assert abs(theory - exact_chances(model, network, 6, **start)).max() < TOLERANCE[time]
     wrong = replace(model, k_a=model.k_a * 1.01)
     assert abs(theory - exact_chances(wrong, network, 6, **start)).max() > 1e-4
+
+
+@TIMES
+@pytest.mark.parametrize("weights", [(1, 1), (1, 3)])
+def test_all_options_at_once_against_the_exact_chain(weights, time):
+    """Node 1 is torn between the two ends of a path. Unequal weights take the other average."""
+    edges = [(0, 1, weights[0]), (2, 1, weights[1])]
+    network = network_of(3, edges, edges, direction="forward", weight=True)
+    model = replace(HELPING, tau_a=0, tau_b=0, tau_ab=0.2, epsilon_a=0.05)
+    factors = np.random.default_rng(1).uniform(0, 3, (6, 3, 2))
+    factors[:, [0, 2]], factors[2, 1, 0], factors[4] = 0, 0, factors[3] * [[0], [1], [0]]
+    labels = {"time": range(6), "node": range(3), "contagion": ["A", "B"]}
+    start = {"initial_a": [0], "initial_b": [2], "entry_b": 1, "time": time}
+    given = xr.DataArray(factors, labels).isel(node=[1, 2, 0])
+    theory = message_passing(model, network, steps=6, susceptibility=given, **start).probability
+
+    def error(model, factors):
+        exact = exact_chances(model, network, 6, **start, susceptibility=factors.tolist())
+        return abs(theory.values - exact).max()
+
+    assert error(model, factors) < 10 * TOLERANCE[time]
+    assert error(replace(model, a_given_b=4, b_given_a=0.3), factors) > 1e-2
+    assert error(model, np.roll(factors, 1, axis=0)) > 1e-3
+
+
+@TIMES
+def test_susceptibility_on_a_tree_against_the_exact_chain(time):
+    network = network_of(6, [(0, 1), (1, 2), (1, 3), (3, 4), (0, 5)], [])
+    factors = {0: 1, 1: 2.5, 2: 0, 3: 0.4, 4: 7, 5: 1}
+    start = {"initial_a": [0], "initial_b": [], "entry_b": 0, "time": time}
+    theory = message_passing(BUSY, network, steps=6, susceptibility=factors, **start).probability
+    by_node = [[[factor, factor] for factor in factors.values()]]
+    exact = exact_chances(BUSY, network, 6, **start, susceptibility=by_node)
+    assert abs(theory.values - exact).max() < TOLERANCE[time]
+    assert not theory.sel(node=2).any()
 
 
 @pytest.mark.parametrize(("degree", "tolerance"), [(5, 1e-12), (32, 1e-12), (200, 1e-6)])

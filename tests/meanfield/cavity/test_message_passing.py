@@ -3,6 +3,7 @@
 import os
 import subprocess
 import sys
+import tracemalloc
 import warnings
 from dataclasses import replace
 
@@ -23,6 +24,10 @@ pytestmark = pytest.mark.filterwarnings("ignore:Fewer than 10 nodes")
 MODEL = Model(alpha=0.8, tau_a=0.05, tau_b=0.1)
 FAMILIES = Multiplex.from_networkx(nx.florentine_families_graph())
 TREE = Multiplex.from_networkx(nx.random_labeled_tree(8, seed=2))
+_RING, _PAIR = nx.circulant_graph(40, [1, 2]), nx.path_graph(2)
+PIECES = Multiplex.from_networkx(
+    nx.disjoint_union_all([_RING, nx.empty_graph(60), *[_PAIR] * 12, _RING])
+)
 
 
 @pytest.mark.parametrize("network", [FAMILIES, Topology("rrg", "lattice", 36)])
@@ -194,6 +199,11 @@ def test_an_absent_contagion_stays_at_zero_under_a_steep_kernel():
         (MODEL, FAMILIES, {"initial_a": 10, "initial_b": 0, "dormant": 1}, "A"),
         (Model(epsilon_a=0.5, epsilon_b=0.001), FAMILIES, {"initial_b": 0}, "B"),
         (MODEL, TREE, {}, None),
+        (MODEL, PIECES, {"initial_a": range(10), "initial_b": 0}, None),
+        (MODEL, PIECES, {"initial_a": [0, *range(40, 52)], "initial_b": 0}, "A"),  # isolated
+        (MODEL, PIECES, {"initial_a": [0, *range(100, 124, 2)], "initial_b": 0}, "A"),  # in pairs
+        (MODEL, PIECES, {"initial_a": [0, *range(124, 136)], "initial_b": 0}, "A"),  # elsewhere
+        (MODEL, PIECES, {"initial_a": 12, "initial_b": "same"}, "A and B"),
     ],
 )
 def test_few_sources_among_loops_are_warned_of(model, network, start, few):
@@ -220,6 +230,9 @@ def test_hubs_add_no_more_than_their_edges():
         ({"network": Topology("rrg", "mixed:4", 100)}, "needs fixed edges"),
         ({"network": Topology("complete", "rrg", 100)}, "needs fixed edges"),
         ({"network": Topology("rrg", "rrg", 20_000_000)}, "takes up to"),
+        ({"network": Topology("er:100", "er:100", 2_000_000)}, "takes up to"),
+        ({"network": Topology("ba:2", "ws:4", 2_000_000)}, "takes up to"),
+        ({"steps": 10**7}, "steps must be at most"),
         ({"longest_loop": 5}, "longest_loop must be 4, 3, or 0"),
         ({"placements": 0}, "placements must be"),
         ({"initial_a": ["Borgia"]}, "Borgia"),
@@ -228,3 +241,32 @@ def test_hubs_add_no_more_than_their_edges():
 def test_refusals(options, message):
     with pytest.raises(InputError, match=message):
         message_passing(MODEL, **{"network": FAMILIES} | options)
+
+
+def test_too_many_pairs_are_refused_while_they_are_found():
+    layers = Topology("lattice", "same", 100).draw(1).layers
+    assert pairs_of(layers, 3, most=200)
+    for longest_loop, most in (3, 199), (4, 399):
+        with pytest.raises(InputError, match=f"more than {most} pairs"):
+            pairs_of(layers, longest_loop, most)
+
+
+def test_memory_does_not_grow_with_the_placements():
+    def peak(placements):
+        tracemalloc.start()
+        message_passing(Model(0.1, 1, 1), TREE, steps=20_000, placements=placements, workers=1)
+        found = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+        return found
+
+    peak(1)
+    assert peak(64) < 1.2 * peak(16)
+
+
+def test_susceptibility_is_saved_and_immune_nodes_start_last():
+    factors = {label: float(label.startswith("S")) * 2 for label in FAMILIES.labels}
+    theory = message_passing(MODEL, FAMILIES, steps=5, susceptibility=factors, placements=3)
+    immune = [label for label, factor in factors.items() if not factor]
+    assert not theory.probability.sel(node=immune).any()
+    codiffusion.save(theory, "theory.nc")
+    assert repeat(codiffusion.load("theory.nc")).identical(theory)

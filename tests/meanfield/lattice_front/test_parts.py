@@ -6,14 +6,15 @@ import pytest
 
 import meanfield
 from codiffusion import Model
+from codiffusion.model.rates import rates_of
 from meanfield.lattice_front.constants import MEASURED
-from meanfield.lattice_front.courses import ADOPTED_B, courses
+from meanfield.lattice_front.disc import on_torus
 from meanfield.lattice_front.onset import takeoff
 from meanfield.lattice_front.outcomes import OUTCOMES, Endings, outcomes_of
 from meanfield.lattice_front.percolation import lattice_of, percolation, transmissibility
 from meanfield.lattice_front.random_layer import Lacking, Layer
 from meanfield.lattice_front.scope import chances_of
-from meanfield.lattice_front.torus import on_torus
+from meanfield.lattice_front.trajectories import ADOPTED_B, trajectories
 
 
 def in_python(function):
@@ -22,16 +23,16 @@ def in_python(function):
 
 
 def layer_of(model, degree=4):
-    return Layer(chances_of(model, 1, degree), model.tau_b, model.taus["tau_ab"])
+    return Layer(chances_of(rates_of(model), 1, degree), model.tau_b, model.taus["tau_ab"])
 
 
 @pytest.mark.parametrize(("alpha", "degree"), [(0.3, 3), (1.4, 4)])
 def test_b_alone_follows_the_general_master_equations(alpha, degree):
     model, nodes, steps = Model(alpha, 0, 0.04), 400, 150
     out = np.empty((1, 5, steps + 1))
-    lattice = lattice_of(chances_of(model, 0, 4), 0.0, 0.02, nodes)
+    lattice = lattice_of(chances_of(rates_of(model), 0, 4), 0.0, 0.02, nodes)
     layer = layer_of(model, degree)
-    courses(MEASURED, lattice, layer, 0.01, False, np.ones(1), np.zeros(steps + 1), out)
+    trajectories(MEASURED, lattice, layer, 0.01, False, np.ones(1), np.zeros(steps + 1), out)
     general = meanfield.solve(
         model,
         closure="master-equation",

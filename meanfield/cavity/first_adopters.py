@@ -2,42 +2,34 @@
 
 import numpy as np
 
-from codiffusion.model.starts import Start, Starts
-from codiffusion.model.states import DORMANT, SPREADS
+from codiffusion.model.rates import AFTER_ADOPTION, AFTER_DORMANCY
+from codiffusion.model.scenario import Scenario
+from codiffusion.model.starts import Start
+from codiffusion.model.states import SPREADS
 from codiffusion.networks.layers import Graph
-from codiffusion.networks.topology import Network, is_redrawn, layers_of
-from meanfield.cavity.blocks import LANES
+from codiffusion.networks.topology import is_redrawn, layers_of
+from meanfield.cavity.blocks import BLOCK_SIZE
 from meanfield.cavity.pairs import Pairs
-from meanfield.cavity.transition_arrays import (
-    ACTIVE,
-    ADOPTED,
-    AFTER,
-    BEFORE,
-    RESTING,
-    STATES,
-    Rules,
-)
+from meanfield.cavity.transition_arrays import STATES
 
 _ROUNDING = 1e-9
 
 
 def place(
-    starts: Starts,
+    scenario: Scenario,
     time: int,
     layers: tuple[Graph, Graph],
     pairs: Pairs,
-    rules: Rules,
     laws: np.ndarray,
     joint: np.ndarray,
     rng: np.random.Generator,
 ) -> list[int]:
     """Start the contagions that arrive now, and return those that found too few nodes."""
-    taken, short = np.zeros(len(laws), bool), []
+    starts, taken, short = scenario.starts, np.zeros(len(laws), bool), []
     chosen: dict[int, np.ndarray] = {}
     arriving = [index for index, start in enumerate(starts) if start.entry == time]
     for index in sorted(arriving, key=lambda index: starts[index].freedom):
-        start, rows = starts[index], rules.allowed & (index == ADOPTED) & ~DORMANT[BEFORE]
-        qualifies = np.isin(np.arange(STATES), BEFORE[rows])
+        start, qualifies = starts[index], scenario.rates.may_start[:, index]
         if start.same or (start.named is not None and not _draws_dormant(start)):
             nodes = chosen[0] if start.same else np.array(start.named, np.int64)
             found = (laws[nodes] @ qualifies).sum()
@@ -47,21 +39,24 @@ def place(
             for asked, states in ((nodes, qualifies), (passed, ~qualifies)):
                 _transform(pairs, laws, joint, asked, _confining(laws[asked], states))
             found = len(nodes)
-        _transform(pairs, laws, joint, nodes, _moving(BEFORE[rows], AFTER[rows]))
+        targets = np.where(qualifies, AFTER_ADOPTION[:, index], np.arange(STATES))
+        _transform(pairs, laws, joint, nodes, _moving(targets))
         taken[nodes], chosen[index] = True, nodes
         if found < start.count * (1 - _ROUNDING):
             short.append(index)
     for index, nodes in chosen.items():
-        start, rows = starts[index], SPREADS[ACTIVE, index]
+        start = starts[index]
         if start.dormant:
             drawn = rng.permutation(nodes)[: start.dormant_at_random]
             silent = np.union1d(drawn, nodes[np.isin(nodes, start.dormant_by_name)])
-            _transform(pairs, laws, joint, silent, _moving(ACTIVE[rows], RESTING[rows]))
+            targets = np.where(SPREADS[:, index], AFTER_DORMANCY, np.arange(STATES))
+            _transform(pairs, laws, joint, silent, _moving(targets))
     return short
 
 
-def is_random(network: Network, starts: Starts) -> bool:
+def is_random(scenario: Scenario) -> bool:
     """Whether placements can differ: by their first adopters, or by their network."""
+    network, starts = scenario.network, scenario.starts
     if is_redrawn(network):
         return True
     together = sum(start.count for start in starts if not start.same)
@@ -82,11 +77,9 @@ def _draws_dormant(start: Start) -> bool:
     return 0 < start.dormant_at_random < start.count
 
 
-def _moving(sources: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """(state, state): each source moves to its target, and all other states stay."""
-    moves = np.eye(STATES)
-    moves[sources] = moves[targets]
-    return moves
+def _moving(targets: np.ndarray) -> np.ndarray:
+    """(state, state): each state moves to its target."""
+    return np.eye(STATES)[targets]
 
 
 def _drawn(
@@ -119,7 +112,7 @@ def _transform(
     laws[nodes] = np.einsum("ns,nst->nt", laws[nodes], moves)
     number = np.full(len(laws), -1)
     number[nodes] = np.arange(len(nodes))
-    square = joint.reshape(-1, STATES, STATES, LANES).transpose(0, 3, 1, 2)
+    square = joint.reshape(-1, STATES, STATES, BLOCK_SIZE).transpose(0, 3, 1, 2)
     for end, view in enumerate((square.swapaxes(2, 3), square)):
         moved = number[pairs.nodes[:, end]]
         view[moved >= 0] = view[moved >= 0] @ moves[moved[moved >= 0]]

@@ -1,4 +1,4 @@
-"""The courses of A and B together, each given that it has not died out."""
+"""The trajectories of A and B together, each given that it has not died out."""
 
 import numpy as np
 
@@ -10,13 +10,13 @@ from meanfield.lattice_front.percolation import Lattice
 from meanfield.lattice_front.random_layer import Lacking, Layer, aged
 
 ADOPTED_A, SURVIVAL_A, SPREAD_A, HAZARD_A, ADOPTED_B = range(5)
-"""The rows of a course."""
+"""The rows of a trajectory."""
 
 _TINY = 1e-300
 
 
 @compiled
-def courses(
+def trajectories(
     constants: Constants,
     lattice: Lattice,
     layer: Layer,
@@ -26,25 +26,25 @@ def courses(
     conditioning: np.ndarray,
     out: np.ndarray,
 ) -> None:
-    """Fill `out` (course, row, time).
+    """Fill `out` (trajectory, row, time).
 
-    In each course B has one of the martingale `limits`, whose mean is 1. At 0 it is absent.
+    In each trajectory B has one of the martingale `limits`, whose mean is 1. At 0 it is absent.
     `conditioning` (time) is how much faster B's edges grow, given that it survives.
     """
     degree, first = len(layer.chances) - 1, 1 / lattice.nodes
     classes = np.empty((degree + 1) ** 2)
-    for course in range(len(limits)):
+    for trajectory in range(len(limits)):
         disc = discs.first_adopter(lattice)
-        random_layer.seed(classes, degree, 1 - first, first * limits[course])
+        random_layer.seed(classes, degree, 1 - first, first * limits[trajectory])
         lack_a, lack_b = Lacking(1.0, 0.0, 0.0), Lacking(1.0, 0.0, 0.0)
         adopted_b, felt_a, at_takeoff = first, 0.0, 1.0
         holding_a = 0.0  # among the nodes that spread B along an edge
-        a_is_on, b_is_on = with_a, limits[course] > 0
+        a_is_on, b_is_on = with_a, limits[trajectory] > 0
         for time in range(out.shape[2]):
-            out[course, ADOPTED_A, time] = disc.adopted
-            out[course, SURVIVAL_A, time] = disc.survival
-            out[course, SPREAD_A, time] = disc.spread
-            out[course, ADOPTED_B, time] = adopted_b
+            out[trajectory, ADOPTED_A, time] = disc.adopted
+            out[trajectory, SURVIVAL_A, time] = disc.survival
+            out[trajectory, SPREAD_A, time] = disc.spread
+            out[trajectory, ADOPTED_B, time] = adopted_b
             hazard_a = hazard_b = neighbour = edges = active_edges = 0.0
             if b_is_on:
                 hazard_b, neighbour, edges, active_edges = random_layer.adopt(
@@ -61,7 +61,7 @@ def courses(
                 gain = (disc.adopted - before.adopted) * before.survival / at_takeoff
                 hazard_a = min(gain / max(1 - felt_a, _TINY), 1.0)
                 felt_a += gain
-            out[course, HAZARD_A, time] = hazard_a
+            out[trajectory, HAZARD_A, time] = hazard_a
             lack_b = aged(lack_b, lattice.tau_a, hazard_a)
             if b_is_on:
                 holding_a += (1 - holding_a) * hazard_a
