@@ -38,7 +38,7 @@ def test_the_reference_table(setting):
     theory = meanfield.front(Model(*setting))
     np.testing.assert_allclose(mean(theory), REFERENCE[setting][:2], atol=GOAL)
     early = mean(theory, "adopted").sel(time=50)
-    np.testing.assert_allclose(early, REFERENCE[setting][2:], rtol=0.07)  # the largest error is 0.067
+    np.testing.assert_allclose(early, REFERENCE[setting][2:], rtol=0.07)  # the worst is 0.067
 
 
 @pytest.mark.parametrize(("alpha", "tau_a"), [(0.2, 0), (1.6, 0.1), (2.2, 0.02)])
