@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from analysis import Fit, fit, history, repeat
+from analysis.fitting.mcmc.posterior import shortfall
 from codiffusion import (
     InputError,
     Model,
@@ -40,13 +41,6 @@ def unseen(seen):
 @pytest.fixture(scope="module")
 def sampled(unseen):
     return fit(unseen, NETWORK, **QUICK)
-
-
-@pytest.fixture
-def surveys(published_networks):
-    if not (folder := published_networks.with_name("adoption")).is_dir():
-        pytest.skip("the published surveys are not in ../shared/adoption")
-    return folder
 
 
 def test_brazils_corn_has_the_maximum_that_two_other_programs_found(surveys):
@@ -122,6 +116,30 @@ def test_without_contagion_the_prior_does_not_pass_for_knowledge():
     }  # fmt: skip
     assert found.table.loc["k_a", "high"] == np.inf
     assert "no clear evidence" in found.verdict
+
+
+@pytest.mark.parametrize(
+    ("k", "dormancy"),
+    [(0.3, "seen"), (0.1, "seen"), pytest.param(0.3, "unseen", marks=pytest.mark.slow)],
+)
+def test_an_interval_that_holds_only_at_a_limit_of_the_search_is_open(k, dormancy):
+    # At K = 0.1 it is the pull that meets its limit, and at 0.3 it is alpha.
+    network = Topology("rrg:4" if k == 0.3 else "rrg:12", "same", 600).draw(seed=1)
+    starts = {"initial_a": 0.1 if k == 0.3 else 0.01, "initial_b": 0}
+    runs = simulate(
+        Model(20, 0.02, k_a=k), network, runs=1, steps=20, history=True, seed=2, **starts
+    )
+    table = history(runs) if dormancy == "seen" else history(runs).drop(columns="dormant")
+    found = fit(table, network, **QUICK).table
+    assert not found["identified"]["alpha"]
+    assert found["high"]["alpha"] > 20
+    assert found["low"]["k_a"] < k < found["high"]["k_a"]
+    assert found["identified"]["tau_a"] or dormancy == "unseen"
+
+
+def test_chains_converge_only_at_an_r_hat_of_1_01(sampled):
+    assert shortfall(np.array([1000]), np.array([1.015]), 400) > 1
+    assert sampled.table["r_hat"].max() <= 1.01
 
 
 def test_a_trend_does_not_pass_for_contagion():
