@@ -1,9 +1,9 @@
-"""Measure how often a fit's intervals and verdicts are right, and how fast it comes.
+"""Measure how much data a fit needs, how often it finds contagion, and how fast it samples.
 
     python benchmarks/fitting.py [PART ...] [--sets 200] [--seed 0]
 
-The parts are exact, sampled, size, findings, coarse, curves and speed. All take about 40 minutes of
-one core. Each data set has a network and a run of its own.
+The parts are size, findings, coarse and speed. All take about 20 minutes of one core.
+Each data set has a network and a run of its own.
 """
 
 import argparse
@@ -18,7 +18,6 @@ import numpy as np
 import pandas as pd
 
 import analysis
-import meanfield
 from analysis.fitting.cascades import Cascades
 from analysis.fitting.hypothesis_tests.contagion import SIGNIFICANCE, evidence, survives
 from codiffusion import Model, Multiplex, ResultWarning, Topology
@@ -54,14 +53,10 @@ def fits(
 def stacked(found: Iterable[analysis.Fit], truth: Model) -> pd.DataFrame:
     """A row for each fit and parameter. What is not identified keeps its best value."""
     rows = pd.concat(
-        each.table.assign(
-            estimate=[getattr(each.model, name) for name in each.table.index],
-            unconverged=not each.dataset.attrs.get("converged", True),
-        )
+        each.table.assign(estimate=[getattr(each.model, name) for name in each.table.index])
         for each in found
     )
-    rows["truth"] = [getattr(truth, name) for name in rows.index]
-    return rows.assign(covers=(rows["low"] <= rows["truth"]) & (rows["truth"] <= rows["high"]))
+    return rows.assign(truth=[getattr(truth, name) for name in rows.index])
 
 
 def by_parameter(values: pd.Series, how: str, form: str) -> dict[str, str]:
@@ -70,17 +65,6 @@ def by_parameter(values: pd.Series, how: str, form: str) -> dict[str, str]:
 
 def show(title: str, rows: list[dict[str, object]]) -> None:
     print(f"\n{title}\n{pd.DataFrame(rows).fillna('').to_string(index=False)}", flush=True)
-
-
-def coverage(seeds: range, seen: bool) -> None:
-    found = stacked(fits(UNAIDED, SEVEN, 300, seen, seeds, effective_samples=200), UNAIDED)
-    row = (
-        {"dormancy": "seen" if seen else "unseen"}
-        | by_parameter(found["covers"], "mean", "{:.1%}")
-        | {"not identified": f"{1 - found['identified'].mean():.1%}"}
-        | {"unconverged": f"{found['unconverged'].mean():.1%}"}
-    )
-    show(f"95% intervals that cover the truth, of {len(seeds)} on 300 nodes", [row])
 
 
 def size(seeds: range) -> None:
@@ -205,26 +189,6 @@ def coarse(seeds: range) -> None:
     show(f"Median estimates of {len(some)} on 1,000 nodes, with dormancy unseen", rows)
 
 
-def curves(seeds: range) -> None:
-    truth, some = Model(0.8, 0.1, 0.2, 4, 3), seeds[: max(len(seeds) // 4, 1)]
-    options = {"steps": 40, "initial_a": 0.02, "initial_b": 0.02, "time": "discrete"}
-    exact = meanfield.solve(truth, **options)["adopted"].sel(contagion=["A", "B"])
-    crowd = Topology("complete", "complete", 2000)
-    cases = {
-        "errors of 0.005": lambda s: exact + np.random.default_rng(s).normal(0, 0.005, exact.shape),
-        "a run of 2,000 nodes": lambda s: simulate(truth, crowd, runs=1, seed=s, **options)[
-            "adopted"
-        ].sel(contagion=["A", "B"]),
-    }
-    rows = []
-    for name, make in cases.items():
-        found = stacked(
-            (analysis.fit_curves(make(s), free=FIVE, time="discrete") for s in some), truth
-        )
-        rows.append({"curves": name} | by_parameter(found["covers"], "mean", "{:.0%}"))
-    show(f"95% intervals from curves that cover the truth, of {len(some)}", rows)
-
-
 def speed(seeds: range) -> None:
     """One whole fit, and then chains of one length on networks of several sizes."""
     rows, short = [], {"max_sweeps": 100, "chains": 2}
@@ -251,11 +215,7 @@ def speed(seeds: range) -> None:
     show("Five parameters over 150 steps, with dormancy unseen", rows[1:])
 
 
-PARTS = {
-    "exact": partial(coverage, seen=True),
-    "sampled": partial(coverage, seen=False),
-    **{part.__name__: part for part in (size, findings, coarse, curves, speed)},
-}
+PARTS = {part.__name__: part for part in (size, findings, coarse, speed)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
@@ -263,7 +223,7 @@ if __name__ == "__main__":
     parser.add_argument("--sets", type=int, default=200)
     parser.add_argument("--seed", type=int, default=0)
     arguments = parser.parse_args()
-    warnings.simplefilter("ignore", ResultWarning)  # chains that have not converged are counted
+    warnings.simplefilter("ignore", ResultWarning)  # of short chains
     for part in arguments.parts or PARTS:
         began = time.process_time()
         PARTS[part](range(arguments.seed, arguments.seed + arguments.sets))

@@ -63,7 +63,7 @@ class Cascades:
     def of_events(cls, events: Events, adoption: str) -> Cascades:
         rows = events.cascade, events.node, events.times.astype(np.int64), events.last
         settings = events.given, events.steps, events.dormancy_seen, adoption
-        return cls({0: events.network}, *rows, *settings)
+        return cls(events.networks, *rows, *settings)
 
     @classmethod
     def of_everyone(

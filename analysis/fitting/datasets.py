@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from analysis.fitting.cascades import Cascades
-from analysis.fitting.design import Covariates, Design
+from analysis.fitting.design import Design
 from analysis.fitting.effects import DUE_TO_NEIGHBOURS, FULL_EXPOSURE, Effects
 from analysis.fitting.hypothesis_tests import contagion, interaction
 from analysis.fitting.parameters import (
@@ -27,7 +27,7 @@ from codiffusion.model.parameters import Model
 from codiffusion.model.scenario import model_attributes
 from codiffusion.model.states import CONTAGIONS, EVENTS
 from codiffusion.networks.multiplex import Multiplex
-from codiffusion.readers.events import Calendar
+from codiffusion.readers.events import Calendar, Covariates
 from codiffusion.results.attributes import network_attributes, network_from, result_attributes
 from codiffusion.results.storage import label_array
 

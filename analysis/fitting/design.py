@@ -16,6 +16,7 @@ from analysis.fitting.parameters import NAMES
 from analysis.fitting.spells import Spells, spells_of
 from codiffusion.errors import InputError
 from codiffusion.model.states import CONTAGIONS
+from codiffusion.readers.events import Covariates
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -23,14 +24,6 @@ if TYPE_CHECKING:
 MOST_PERIODS = 200
 PRIOR_SD = 2.5  # of a coefficient, for a term that is 0 or 1 or has a standard deviation of 1
 _LARGEST_LOG = 40.0  # of a factor
-
-
-class Covariates(NamedTuple):
-    """The terms of a regression."""
-
-    names: list[str]
-    values: np.ndarray
-    references: dict[str, str]
 
 
 class Terms(NamedTuple):

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from analysis.fitting.cascades import Cascades
 from analysis.fitting.design import Design
@@ -21,9 +22,12 @@ from codiffusion.threads import checked_workers
 
 def fit(
     adoptions: Source,
-    network: Network | None = None,
+    network: Network | Mapping[Any, Network] | None = None,
     *,
     interaction: bool = False,
+    covariates: Names | Mapping[str, object] | None = None,
+    node_table: Source | None = None,
+    missing_covariates: str = "refuse",
     period_effects: bool = False,
     free: Names | None = None,
     fixed: Names = (),
@@ -52,13 +56,19 @@ def fit(
     workers: int | None = None,
     progress: bool = True,
 ) -> Fit:
-    """Estimate the model's parameters from who adopted when, and weigh the evidence for contagion.
+    """Estimate the model from who adopted when: does it spread, does A help B, who adopts sooner?
 
-    Where dormancy is in the table or fixed at 0, this is exact maximum likelihood with profile
-    intervals. Otherwise Markov chains integrate dormancy out, under weak priors: alpha is
-    half-normal with scale 2, the pull at density 1 is log-normal with median 0.1 and a standard
-    deviation of 3 in its logarithm, the root of an epsilon is half-normal with scale 1, and the
-    root of a tau is uniform.
+    Most fits need only the first two arguments. The others come in five groups:
+
+    - **What to ask:** `interaction`, `covariates`, `node_table`, `missing_covariates` and
+      `period_effects`.
+    - **What to estimate and what to hold:** `free`, `fixed` and `model`.
+    - **Which time was observed:** `start`, `end`, `entry_a`, `entry_b` and `period`.
+    - **How to read the table:** `columns`, `contagions`, `time_format`, `adopted`, `never`,
+      `unknown` and `unlisted`, and for a file `encoding`, `delimiter`, `decimal`, `sheet` and
+      `header`.
+    - **How to compute:** `chains`, `effective_samples`, `max_sweeps`, `seed`, `workers` and
+      `progress`.
 
     Parameters
     ----------
@@ -69,17 +79,41 @@ def fit(
         or for each person and period. Or a 0/1 panel, long or wide. A column ``end`` gives each
         person's own end of observation. Times are steps, years, dates or durations. An empty cell,
         NA and Inf mean never. The manual's page on adoption data shows each layout.
-    network : Multiplex or Topology
+    network : Multiplex, Topology, or a dict of them by time
         The network on which they adopted, so not a random recipe. Nodes that only the table has
-        count as people without ties.
+        count as people without ties. Of ``{1995: first, 1997: second}``, each governs the steps
+        from its time on.
+    interaction : bool
+        Whether to estimate ``a_given_b`` and ``b_given_a`` too. A fit of two contagions tests for
+        an interaction in any case.
+    covariates : list of str, or dict, optional
+        Columns of `node_table` or of `adoptions`. Each gets an odds ratio on each contagion: a
+        number for each unit, and a category against a reference. A dict says which is which:
+        ``{"age": "number", "school": "category", "village": "north"}``, where "north" is the
+        reference.
+    node_table : path or pandas.DataFrame, optional
+        A row for each node, with the covariates.
+    missing_covariates : str
+        What to do about a node that lacks a covariate. By default it is refused, and the message
+        shows the choices.
+    period_effects : bool
+        Whether each contagion has a factor of its own on its pull in each period but the first.
     free : list of str, optional
-        Any of "alpha", "k_a", "k_b", "epsilon_a", "epsilon_b", "tau_a", "tau_b" and "tau_ab". By
-        default alpha, each contagion's K and tau, and its epsilon if anyone adopted it without
-        an adopting neighbour, except for those that `model` changes or `fixed` names.
+        Any numbers of `codiffusion.Model`, such as ``["alpha", "k_a", "alpha_b"]``. By default
+        alpha, each contagion's K and tau, and its epsilon if anyone adopted it without an adopting
+        neighbour, except for those that `model` changes or `fixed` names.
     fixed : list of str
         Parameters to take out of the default `free`.
     model : Model
         The values of the parameters that are not free.
+
+    Returns
+    -------
+    Fit
+        Print it for the answer, and the tables behind it.
+
+    Other Parameters
+    ----------------
     start, end : number or date, optional
         Those who had adopted at `start` are taken as given, and those who had not by `end` are
         censored. By default each cascade's first time, and the table's last.
@@ -110,7 +144,7 @@ def fit(
         As in `codiffusion.read_multiplex`.
     chains, effective_samples, max_sweeps : int
         The chains run until every parameter has so many effective samples and an R-hat of at most
-        1.02. If `max_sweeps` of each are not enough, a warning says so.
+        1.01. If `max_sweeps` of each are not enough, a warning says so.
     seed : int, numpy.random.Generator or numpy.random.SeedSequence, optional
         For the chains, and the runs in the picture. By default one is drawn, and recorded.
     workers : int, optional
@@ -118,14 +152,17 @@ def fit(
     progress : bool
         Whether to show a progress bar, on a terminal or in a notebook.
 
-    Returns
-    -------
-    Fit
-
     See Also
     --------
     fit_curves : For those who know only the shares that had adopted.
+    risk_table : The rows behind the likelihood.
     history : A table of adoptions from simulated runs.
+
+    Notes
+    -----
+    Where dormancy is in the table or fixed at 0, this is exact maximum likelihood with profile
+    intervals. Otherwise Markov chains integrate dormancy out, under weak priors that the manual's
+    page on fitting lists.
 
     References
     ----------
@@ -176,9 +213,12 @@ def fit(
         never=never,
         unknown=unknown,
         unlisted=unlisted,
+        covariates=covariates,
+        node_table=node_table,
+        missing_covariates=missing_covariates,
         dialect=Dialect(encoding, delimiter, decimal, sheet, header),
     )
     cascades = Cascades.of_events(events, model.adoption)
-    design = Design(cascades, getattr(events, "covariates", None), period_effects)
+    design = Design(cascades, events.covariates, period_effects)
     problem = checked_problem(cascades, design, model, free, fixed, interaction)
     return Fit(estimated(problem, events.calendar, effort, seed, events.notes))

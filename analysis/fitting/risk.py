@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -25,7 +26,7 @@ _TOO_MANY = "A row for each person and period", "Take fewer cascades, or longer 
 
 def risk_table(
     adoptions: Source,
-    network: Network | None = None,
+    network: Network | Mapping[Any, Network] | None = None,
     *,
     adoption: str = "inclusive",
     **options: Any,
