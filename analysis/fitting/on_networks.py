@@ -56,7 +56,7 @@ def fit(
     workers: int | None = None,
     progress: bool = True,
 ) -> Fit:
-    """Estimate the model from who adopted when: does it spread, does A help B, who adopts sooner?
+    """Estimate the model from who adopted when, and test for contagion and for an interaction.
 
     Most fits need only the first two arguments. The others come in five groups:
 
@@ -93,9 +93,8 @@ def fit(
         reference.
     node_table : path or pandas.DataFrame, optional
         A row for each node, with the covariates.
-    missing_covariates : str
-        What to do about a node that lacks a covariate. By default it is refused, and the message
-        shows the choices.
+    missing_covariates : {"refuse", "omit"}
+        What to do about nodes that lack a covariate. Those who are omitted are named.
     period_effects : bool
         Whether each contagion has a factor of its own on its pull in each period but the first.
     free : list of str, optional
