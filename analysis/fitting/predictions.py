@@ -8,13 +8,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-import stochastic
 from analysis.fitting.cascades import Cascades
 from analysis.fitting.draws import Draw
 from analysis.fitting.spells import spells_of
 from codiffusion.errors import ResultWarning
+from codiffusion.model.scenario import Scenario
+from codiffusion.model.starts import Start
 from codiffusion.model.states import CURVES
 from codiffusion.model.susceptibility import Susceptibility
+from stochastic import resume
+from stochastic.simulation import ensemble
+from stochastic.simulator import Simulator
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -85,34 +89,29 @@ def runs_from_start(
     one: Cascades, draw: Draw, runs: int, seed: np.random.SeedSequence, workers: int
 ) -> xr.Dataset:
     """Runs with a history, that start as one cascade did. Their time 0 is that start."""
-    given, labels = one.given[0], one.network.labels
-    begin = int(given.min())
-    at_first = one.is_given[:, given.argmin()] | (given[0] == given[1])
-    # A first adopter of both is dormant from the earlier arrival on, or not at all.
-    is_dormant = np.where(at_first, one.times[:, 2] <= begin, one.arrives_dormant.any(axis=1))
-    a, b, dormant = ([labels[n] for n in one.node[who]] for who in (*one.is_given.T, is_dormant))
+    given, begin = one.given[0], int(one.given.min())
     waves = [wave for wave in one.waves if wave[1] > begin] or one.waves[-1:]
+    is_dormant = one.arrives_dormant | (one.is_given & (one.times[:, 2:] <= begin))
+    a, b = (
+        Start(
+            int(one.is_given[:, index].sum()),
+            named=tuple(one.node[one.is_given[:, index]].tolist()) or None,
+            entry=int(given[index]) - begin,
+            dormant=tuple(one.node[is_dormant[:, index]].tolist()) or 0,
+        )
+        for index in (0, 1)
+    )
+    steps = int(max(waves[0][1], given.max())) - begin
+    factors = _susceptibility(one, draw)
+    scenario = Scenario(draw.model, waves[0][2], (a, b), "discrete", steps, factors)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", ResultWarning)  # of a late first adopter who is dormant
-        made = stochastic.simulate(
-            draw.model,
-            waves[0][2],
-            runs=runs,
-            steps=max(waves[0][1], given.max()) - begin,
-            initial_a=a or 0,
-            initial_b=b or 0,
-            entry_a=given[0] - begin,
-            entry_b=given[1] - begin,
-            dormant=dormant or None,
-            susceptibility=_susceptibility(one, draw),
-            history=True,
-            seed=seed,
-            workers=workers,
-        )
+        simulator = Simulator.checked("compiled", seed)
+        made = ensemble(scenario, simulator, range(runs), history=True, workers=workers)
         for (first, last, network), stream in zip(
             waves[1:], seed.spawn(len(waves) - 1), strict=True
         ):
-            made = stochastic.resume(
+            made = resume(
                 made.sel(time=slice(0, first - 1 - begin)),
                 network=network,
                 steps=max(last, given.max()) - first + 1,

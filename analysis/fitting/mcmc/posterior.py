@@ -91,18 +91,24 @@ def credible_intervals(space: Space, points: np.ndarray, search: Search) -> np.n
 def _beyond_limits(
     space: Space, centre: np.ndarray, ends: dict[int, tuple[float, float]], search: Search
 ) -> list[np.ndarray]:
-    """Parameters that fit as well as any within the limits, with an open exponent beyond them."""
-    wide, found = widened(space), []
-    within = search(space, centre)
-    if touches_limit(space, within.point):
-        found.append(values_at(wide, search(wide, within.point).point))
-    for index in ends.keys() & EXPONENTS:
-        for end, limit in zip(ends[index], (wide.lowest[index], wide.highest[index]), strict=True):
-            if np.isinf(end):
+    """The best parameters with an exponent held beyond the limits, on each side that is open.
+
+    A side is also open if the search presses on a limit, and goes that way once it has more room.
+    How well these fit cannot be judged, as the times of dormancy were drawn within the limits.
+    """
+    wide, within = widened(space), search(space, centre).point
+    released = search(wide, within).point if touches_limit(space, within) else centre
+    found = []
+    for index in sorted(ends.keys() & EXPONENTS):
+        low, high = ends[index]
+        sides = {
+            wide.lowest[index]: low == -np.inf,
+            wide.highest[index]: high == np.inf or released[index] > high,
+        }
+        for limit, is_open in sides.items():
+            if is_open:
                 held = holding(wide, index, limit)
-                beyond = search(held, within.point)
-                if beyond.height > within.height - CUT:
-                    found.append(values_at(held, beyond.point))
+                found.append(values_at(held, search(held, within).point))
     return found
 
 

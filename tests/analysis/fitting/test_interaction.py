@@ -17,12 +17,13 @@ from codiffusion import InputError, Model, Multiplex, Topology, read_multiplex
 from stochastic import simulate
 
 NETWORK = Topology("er:6", "er:6", 1000).draw(seed=1)
+SPARSE = Topology("er:0.2", "er:0.2", 1000).draw(seed=1)  # so that exposure cannot pass for time
 BASE = {"alpha": 1, "k_a": 8, "k_b": 8, "epsilon_a": 0.02, "epsilon_b": 0.02}
 
 
-def fitted(model, susceptibility=None, network=NETWORK, **options):
+def fitted(truth, susceptibility=None, network=NETWORK, **options):
     starts = {"initial_a": 0.03, "initial_b": 0.03, "susceptibility": susceptibility}
-    runs = simulate(model, network, runs=1, steps=15, history=True, seed=1, **starts)
+    runs = simulate(truth, network, runs=1, steps=15, history=True, seed=1, **starts)
     return fit(history(runs), network, end=15, seed=1, **options)
 
 
@@ -101,12 +102,7 @@ def test_a_shared_propensity_fools_the_plain_test_but_not_the_answer():
 
 def test_nor_does_a_rate_that_rises_over_time():
     rising = xr.DataArray(0.2 * 1.35 ** np.arange(15), {"time": range(15)})
-    found = fitted(
-        Model(epsilon_a=0.05, epsilon_b=0.05, k_a=1e9, k_b=1e9),
-        rising,
-        free="epsilon_a",
-        model=Model(alpha=0.01, k_a=1e300, k_b=1e300, epsilon_b=0.1),
-    )
+    found = fitted(Model(epsilon_a=0.05, epsilon_b=0.05, k_a=1e9, k_b=1e9), rising, network=SPARSE)
     assert found.interaction["p_value"].max() < 0.01
     assert "helps" not in found.verdict
     assert "period_effects" in found.answer

@@ -120,7 +120,11 @@ def test_without_contagion_the_prior_does_not_pass_for_knowledge():
 
 @pytest.mark.parametrize(
     ("k", "dormancy"),
-    [(0.3, "seen"), (0.1, "seen"), pytest.param(0.3, "unseen", marks=pytest.mark.slow)],
+    [
+        (0.3, "seen"),
+        (0.1, "seen"),
+        *(pytest.param(k, "unseen", marks=pytest.mark.slow) for k in (0.3, 0.1)),
+    ],
 )
 def test_an_interval_that_holds_only_at_a_limit_of_the_search_is_open(k, dormancy):
     # At K = 0.1 it is the pull that meets its limit, and at 0.3 it is alpha.
