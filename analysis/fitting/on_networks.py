@@ -15,7 +15,16 @@ from analysis.fitting.result import Fit
 from codiffusion import checks
 from codiffusion.model.parameters import Model
 from codiffusion.networks.topology import Network
-from codiffusion.readers.events import Codes, Columns, Dialect, Period, Source, Time, read_events
+from codiffusion.readers.events import (
+    Codes,
+    Columns,
+    CovariateNames,
+    Dialect,
+    Period,
+    Source,
+    Time,
+    read_events,
+)
 from codiffusion.seeds import Seed, checked_seed
 from codiffusion.threads import checked_workers
 
@@ -25,7 +34,7 @@ def fit(
     network: Network | Mapping[Any, Network] | None = None,
     *,
     interaction: bool = False,
-    covariates: Names | Mapping[str, object] | None = None,
+    covariates: CovariateNames | None = None,
     node_table: Source | None = None,
     missing_covariates: str = "refuse",
     period_effects: bool = False,

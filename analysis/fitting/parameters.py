@@ -45,8 +45,8 @@ _COORDINATES = {
     "tau_a": _Coordinate("A", 1e-7, 1 - 1e-12, 0, np.inf),
     "tau_b": _Coordinate("B", 1e-7, 1 - 1e-12, 0, np.inf),
     "tau_ab": _Coordinate("AB", 1e-7, 1 - 1e-12, 0, np.inf),
-    "a_given_b": _Coordinate("A", -14, 14, 0, 1.5),
-    "b_given_a": _Coordinate("B", -14, 14, 0, 1.5),
+    "a_given_b": _Coordinate("AB", -14, 14, 0, 1.5),
+    "b_given_a": _Coordinate("AB", -14, 14, 0, 1.5),
     "alpha_b": _Coordinate("B", 0.05, 10, 0, 2),
 }
 

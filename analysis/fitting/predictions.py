@@ -75,6 +75,10 @@ def _simulated(cascades: Cascades, fitted: Draw, seed: int, workers: int) -> lis
         last[one.node] = one.last
         history = runs_from_start(one, fitted, runs, stream, workers)["history"].values
         history = np.nan_to_num(history + one.given.min(), nan=one.steps + 1).astype(np.int64)
+        if one.adoption == "inclusive":
+            # A late first adopter may be dormant by then in a run, and is taken as given even so.
+            row, contagion = np.nonzero(one.is_given)
+            history[:, one.node[row], contagion] = one.times[row, contagion]
         for found, times in zip(rows, history, strict=True):
             times[times > last[:, None]] = cascades.steps + 1
             if not cascades.dormancy_seen:

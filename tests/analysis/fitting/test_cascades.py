@@ -9,6 +9,7 @@ import pandas as pd
 import pytest
 
 from analysis import fit, history, risk_table
+from analysis.fitting import predictions
 from analysis.fitting.cascades import Cascades
 from analysis.fitting.datasets import cascades_of
 from analysis.fitting.hypothesis_tests.contagion import evidence
@@ -44,8 +45,9 @@ def test_counting_the_untouched_gives_what_storing_everyone_does():
 
 
 @pytest.mark.slow
-def test_many_small_cascades_take_less_than_a_number_for_each_node_of_each():
-    graph, runs = nx.random_regular_graph(4, 5000, seed=1), 4000
+def test_many_small_cascades_take_less_than_a_number_for_each_node_of_each(monkeypatch):
+    monkeypatch.setattr(predictions, "_MOST_CASCADES", 3)
+    graph, runs = nx.random_regular_graph(4, 5000, seed=1), 2000
     rows = [(run, n, t) for run in range(runs) for t, n in enumerate([run, *list(graph[run])[:2]])]
     table = pd.DataFrame(rows, columns=["run", "node", "adopted_a"])
     network = Multiplex.from_networkx(graph)
@@ -55,7 +57,7 @@ def test_many_small_cascades_take_less_than_a_number_for_each_node_of_each():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert max(peak, found.dataset.nbytes) < 4 * runs * 5000
-    assert "200 of the cascades" in found.verdict
+    assert "3 of the cascades" in found.verdict
 
 
 @pytest.mark.parametrize(

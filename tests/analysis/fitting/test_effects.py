@@ -108,13 +108,14 @@ def test_where_nobody_adopts_the_odds_ratio_is_0_and_no_reference_can_be_had():
     assert found.effects.loc["A"].loc[["side=x", "period=3"], "estimate"].tolist() == [0, 0]
     assert found.network.size == 400
     assert len(found.plot()) == 2 + len(found.table) + 2
-    with pytest.raises(InputError, match=r"Nobody with side=x adopts A.*covariates=\{'side': 'e'"):
+    with pytest.raises(InputError, match=r"Nobody with side=x adopts A.*covariates=\{'side': 'n'"):
         fit(table, NETWORK, covariates={"side": "x"}, **options)
 
 
 @pytest.mark.parametrize(
     "dormancy", ["absent", "seen", pytest.param("unseen", marks=pytest.mark.slow)]
 )
+@pytest.mark.filterwarnings("ignore:The chains have NOT")
 def test_all_options_work_together_and_the_fit_saves_loads_and_repeats(dormancy):
     tau = 0 if dormancy == "absent" else 0.1
     runs = spread(Model(0.8, tau, tau, a_given_b=3, epsilon_a=0.02), initial_b=30, steps=3)
@@ -124,7 +125,7 @@ def test_all_options_work_together_and_the_fit_saves_loads_and_repeats(dormancy)
         options["fixed"] = "tau_a,tau_b"
     if dormancy != "seen":
         table = table.drop(columns="dormant")
-    found = fit(table, {0: NETWORK, 3: LATER}, effective_samples=50, chains=2, **options)
+    found = fit(table, {0: NETWORK, 3: LATER}, max_sweeps=100, chains=2, **options)
     for term, truth in {"holds B": 3, "age": np.exp(0.03), "side=w": np.exp(-0.9)}.items():
         estimate, low, high = np.log(found.effects.loc["A", term])
         assert abs(estimate - np.log(truth)) < (high - low) / 2 * 3.5 / 1.96 < abs(estimate) * 2

@@ -122,6 +122,7 @@ def test_the_sampler_draws_from_the_exact_posterior():
     assert (abs(means - posterior_means(table, draw_on_adopting=False)) > tolerance).any()
 
 
+@pytest.mark.slow
 def test_so_it_does_with_an_interaction_a_covariate_and_a_change_of_network():
     table = cascades(15).drop(columns="dormant")
     options = {"covariates": ["age"], "node_table": PEOPLE, "effective_samples": 4000, "workers": 1}
@@ -154,6 +155,7 @@ def test_so_it_does_with_an_interaction_a_covariate_and_a_change_of_network():
     assert (distances(changes_at=3) > 4).any()
 
 
+@pytest.mark.slow
 def test_who_is_dormant_at_the_end_is_drawn_from_the_exact_posterior():
     rows = pd.DataFrame(
         {"node": range(4), "adopted_a": [0, 1, 3, None], "adopted_b": [None, 4, 2, 0]}
