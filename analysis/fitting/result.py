@@ -4,19 +4,22 @@ from __future__ import annotations
 
 import html
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from analysis.fitting import datasets
+from analysis.fitting.checks import checks_of
 from analysis.fitting.report.tables import tables_of
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
 from codiffusion.model.scenario import model_from
 from codiffusion.networks.multiplex import Multiplex
+from codiffusion.readers.events import Time
+from codiffusion.seeds import Seed
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -111,6 +114,17 @@ class Fit:
         return datasets.interaction_of(self.dataset)
 
     @property
+    def checks(self) -> pd.DataFrame:
+        """The data beside runs of the fitted model: "A", "B", "both" and "excess overlap".
+
+        The last is the share of both, less the product of the other two. A curve is ``missed`` if
+        its ``p_value`` is below 0.05. At the ``time`` of its largest distance from the runs, it is
+        ``observed`` and they give ``expected``. A run's own largest is the ``usual_distance``.
+        """
+        self._require("checks", "simulated")
+        return checks_of(self.dataset)
+
+    @property
     def answer(self) -> str:
         """What the fit found, in at most eight lines."""
         return str(self.dataset.attrs.get("answer", ""))
@@ -153,6 +167,92 @@ class Fit:
 
         return draw(self.dataset, ax)
 
+    def forecast(
+        self,
+        steps: int,
+        *,
+        runs: int = 200,
+        start: Time | None = None,
+        without: str | Iterable[str] | None = None,
+        cascade: int | None = None,
+        history: bool = False,
+        seed: Seed = None,
+        workers: int | None = None,
+    ) -> xr.Dataset:
+        """Run the fitted model on from the last observed state, or ask what would have been.
+
+        Each run has its own draw of the parameters and of who is dormant.
+
+        Parameters
+        ----------
+        steps, runs : int
+            How many steps to go on, and how many runs to make.
+        start : number or date, optional
+            The observed time to go on from, as the table writes it. By default the last.
+        without : {"A", "B", "interaction", "neighbours"} or a list of them, optional
+            What to leave out from `start` on. Nobody holds or adopts a contagion that is left out.
+        cascade : int, optional
+            Which of several cascades, counted from 0. By default the runs take them in turn.
+        history, seed, workers
+            As in `stochastic.simulate`.
+
+        Returns
+        -------
+        xarray.Dataset
+            Runs as `stochastic.simulate` returns them, whose time 0 is `start`. ``parameters``
+            holds each run's draw, and the attribute ``notes`` what was assumed.
+
+        See Also
+        --------
+        Fit.plot_forecast : Draw these runs after the data.
+        stochastic.resume : Go on from simulated runs.
+
+        References
+        ----------
+        Gelman and others (2013), Bayesian Data Analysis, for the posterior predictive distribution.
+
+        Examples
+        --------
+        >>> import analysis, codiffusion, networkx as nx, pandas as pd
+        >>> line = codiffusion.Multiplex.from_networkx(nx.path_graph(8))
+        >>> table = pd.DataFrame({"node": range(4), "adopted_a": [0, 2, 3, 7]})
+        >>> found = analysis.fit(table, line, free=["k_a"])
+        >>> alone = found.forecast(5, without="neighbours", runs=10, seed=1)
+        >>> alone.adopted.sel(contagion="A").max("run").values
+        array([0.5, 0.5, 0.5, 0.5, 0.5, 0.5])
+        """
+        from analysis.fitting.forecast import forecast
+
+        return forecast(
+            self.dataset,
+            steps,
+            runs=runs,
+            start=start,
+            without=without,
+            cascade=cascade,
+            history=history,
+            seed=seed,
+            workers=workers,
+        )
+
+    def plot_forecast(self, runs: xr.Dataset, *, ax: Axes | None = None) -> Axes:
+        """Draw the observed curves, and the median and the 50% and 90% bands of a forecast.
+
+        Parameters
+        ----------
+        runs : xarray.Dataset
+            From this fit's `forecast`.
+        ax : matplotlib.axes.Axes, optional
+            By default a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        from analysis.fitting.report.forecast_picture import draw
+
+        return draw(self.dataset, runs, ax)
+
     def __repr__(self) -> str:
         tables = [
             f"{title}\n{each.to_string(index=False)}" for title, each in tables_of(self.dataset)
@@ -173,12 +273,12 @@ class Fit:
         notes = [f"The table: {'; '.join(self.notes)}."] if self.notes else []
         return [*details_of(self).split("\n\n"), *notes]
 
-    def _require(self, name: str) -> None:
+    def _require(self, name: str, variable: str = "effect_term") -> None:
         if self.dataset.attrs["kind"] != "fit":
             raise InputError(
                 f"A fit to curves has no {name}. That takes who adopted when; see fit."
             )
-        if "effect_term" not in self.dataset:
+        if variable not in self.dataset:
             raise InputError(
                 f"This fit was saved without its {name}. Make it again with analysis.repeat(found)."
             )
