@@ -15,6 +15,8 @@ from meanfield import solve
 
 pytestmark = pytest.mark.filterwarnings("error::codiffusion.ResultWarning")
 
+INTERACTING = {"a_given_b": 3, "b_given_a": 0.4, "alpha_b": 1.3, "tau_ab": 0.3}
+
 
 def compiled_curves(model, expected, degree, time, firsts):
     problem = CurveProblem(expected, model.adoption, tuple(each or 0 for each in degree), time)
@@ -26,9 +28,9 @@ def compiled_curves(model, expected, degree, time, firsts):
     ("changes", "time", "degree", "entry_b"),
     [
         ({}, "continuous", (None, None), 0),
-        ({"tau_ab": 0.3}, "continuous", (4, None), 6),
-        ({}, "discrete", (None, None), 20),
-        pytest.param({}, "discrete", (3, 5), 6, marks=pytest.mark.slow),
+        (INTERACTING, "continuous", (4, None), 6),
+        (INTERACTING, "discrete", (None, None), 20),
+        pytest.param({"a_given_b": 0}, "discrete", (3, 5), 6, marks=pytest.mark.slow),
         pytest.param({"adoption": "exclusive"}, "discrete", (None, 2), 0, marks=pytest.mark.slow),
     ],
 )
