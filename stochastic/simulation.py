@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 import warnings
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Literal
@@ -139,7 +138,7 @@ def simulate(
         susceptibility=susceptibility,
     )
     simulator = Simulator.checked(engine, seed)
-    numbers = range(checks.whole_number("runs", runs, 1, sys.maxsize))
+    numbers = range(checks.whole_number("runs", runs, 1))
     return ensemble(
         scenario, simulator, numbers, history=history, workers=workers, progress=progress
     )
@@ -173,7 +172,9 @@ def outcome_of(
     simulator.support(scenario.network).check(scenario)
     workers = checked_workers(workers)
     history, progress = checks.boolean("history", history), checks.boolean("progress", progress)
-    count, size = len(runs), scenario.network.size
+    # A range can be too long for `len`, and must still be refused in words.
+    count = runs.stop - runs.start if isinstance(runs, range) else len(runs)
+    size = scenario.network.size
     recorded = size if history else 0
     limits.check_result_size(
         count * ((scenario.steps + 1) * _BYTES_PER_SAMPLE + recorded * 8 * len(EVENTS)),

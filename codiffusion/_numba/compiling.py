@@ -1,6 +1,7 @@
 """Compilation with numba, cached on disk."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
@@ -13,6 +14,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 # No fastmath: fused or reordered arithmetic would make a seed's runs depend on the processor.
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _HELPER = {"no_cpython_wrapper": True, **_OPTIONS}
+_PIPELINES_TESTED_WITH = ("0.68.",)  # other releases compile in the usual, slower way
+if numba.__version__.startswith(_PIPELINES_TESTED_WITH):
+    with suppress(ImportError):
+        from codiffusion._numba.pipelines import EntryPipeline, HelperPipeline
+
+        _OPTIONS["pipeline_class"], _HELPER["pipeline_class"] = EntryPipeline, HelperPipeline
 _UNCOUNTED: dict[str, Any] = {"_nrt": False}
 _INLINED = {"forceinline": True, **_UNCOUNTED, **_HELPER}
 

@@ -22,8 +22,10 @@ from stochastic.compiled.exposure import (
     edges_of,
     factor_on,
     increment,
+    least_pull,
     level,
     next_change,
+    tabled,
     weighted_pull,
 )
 from stochastic.compiled.firing_lists import (
@@ -97,13 +99,14 @@ def run_continuous(
             for used in range(ahead):
                 firing = lists.firings[used]
                 now, kind, place = firing.time, firing.kind, firing.place
-                while time < now and time < samples:
-                    if is_arrival(rates, time) or time == changes_at:
+                if time < now:
+                    while time < now and time < samples:
+                        if is_arrival(rates, time) or time == changes_at:
+                            break
+                        record_counts(counts, nodes.tally, time)
+                        time += 1
+                    if time < now or time == samples:
                         break
-                    record_counts(counts, nodes.tally, time)
-                    time += 1
-                if time < now or time == samples:
-                    break
                 if place >= lengths[uint64(kind)]:
                     continue
                 node = int64(lists.entries[uint64(kind), uint64(place)])
@@ -170,11 +173,14 @@ def _adopts(
 ) -> bool:
     """Accept a firing with the chance that leaves the model's rate."""
     code, other, mixing = codes[uint64(node)], 1 - contagion, exposure.mixing
+    draw = uniform(stream)
+    has_table = not (exposure.is_scaled or exposure.is_mixed)
+    if has_table and draw * firing_rate >= tabled(exposure.chances, rates, code, contagion):
+        return False  # even without a rival. That settles most rejections, and soonest.
     own_factor = factor_on(exposure, rates, code, node, contagion)
     rival_factor = factor_on(exposure, rates, code, node, other)
     own = own_factor * exposure.pulls[level(code, contagion)]
     rival = rival_factor * exposure.pulls[level(code, other)]
-    draw = uniform(stream)
     if exposure.is_mixed and own > 0:
         if rival > 0 and mixing.layers[other].outcomes:
             rival = rival_factor * drawn_meeting(mixing, other, False, stream).pull
@@ -182,12 +188,12 @@ def _adopts(
             meeting = drawn_meeting(mixing, contagion, True, stream)
             own, firing_rate = own_factor * meeting.pull, meeting.chance
     draw *= firing_rate
-    if len(exposure.floors):
-        lowest = adoption_chance(own_factor * exposure.floors[level(code, contagion)], rival)
-        highest = adoption_chance(own, rival_factor * exposure.floors[level(code, other)])
+    if len(exposure.slack):
+        lowest = adoption_chance(own_factor * least_pull(exposure, code, node, contagion), rival)
+        highest = adoption_chance(own, rival_factor * least_pull(exposure, code, node, other))
         if (draw < lowest) != (draw < highest):  # the bounds do not decide it
-            own = own_factor * weighted_pull(exposure.incoming, codes, rates, contagion, node)
-            rival = rival_factor * weighted_pull(exposure.incoming, codes, rates, other, node)
+            own = weighted_pull(exposure, rates, codes, node, contagion)
+            rival = weighted_pull(exposure, rates, codes, node, other)
     return draw < adoption_chance(own, rival)
 
 
@@ -214,14 +220,19 @@ def _fire(
     if event < DORMANCY:
         layer = event >> 1
         if SPREADING[layer, new]:
+            length = lengths[uint64(layer)]
             for edge in edges_of(outgoing, layer, node):
                 other = outgoing.ends[edge]
                 codes[other] = code = codes[other] + increment(outgoing, edge, layer)
-                cover(lists, exposure, rates, layer, int64(other), code)
-            outgrown |= lengths[uint64(layer)] > lists.limits[uint64(layer)]
+                needed = needed_entries(lists, exposure, rates, layer, int64(other), code)
+                length = cover(lists, layer, length, int64(other), needed)
+            lengths[uint64(layer)] = length
+            outgrown |= length > lists.limits[uint64(layer)]
         if exposure.is_scaled:  # the other contagion may now pull harder on this node
-            cover(lists, exposure, rates, 1 - layer, node, codes[uint64(node)])
-            outgrown |= lengths[uint64(1 - layer)] > lists.limits[uint64(1 - layer)]
+            rival = uint64(1 - layer)
+            needed = needed_entries(lists, exposure, rates, 1 - layer, node, codes[uint64(node)])
+            lengths[rival] = cover(lists, 1 - layer, lengths[rival], node, needed)
+            outgrown |= lengths[rival] > lists.limits[rival]
     else:
         for layer in range(2):
             # With no node left that will ever adopt a contagion, its exposures no longer matter.
@@ -248,7 +259,8 @@ def _restart(
     for index in range(count):
         node, event = int64(nodes.listed[index]), int64(nodes.events[index])
         _fire(nodes, rates, node, event, outgoing, lists, exposure, history, now)
-    if exposure.is_mixed or exposure.is_scaled or rates.spontaneous:
+    if exposure.is_mixed or rates.spontaneous or len(exposure.susceptibilities.times) > 1:
         for layer in range(2):
             for node in range(len(nodes.codes)):
-                cover(lists, exposure, rates, layer, node, nodes.codes[node])
+                needed = needed_entries(lists, exposure, rates, layer, node, nodes.codes[node])
+                lists.lengths[layer] = cover(lists, layer, lists.lengths[layer], node, needed)

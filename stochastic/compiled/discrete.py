@@ -9,6 +9,7 @@ from numpy import uint64
 from codiffusion._numba.compiling import compiled_in_place, inlined, linked_in_place
 from codiffusion._numba.intrinsics import STRIDE, copy_doubled, int64, keep_small
 from codiffusion.model.compiled import Record
+from stochastic.compiled.batches import draw_events, set_clocks
 from stochastic.compiled.calendar import EPOCH, LATER, NEVER, Calendar, find, next_tick
 from stochastic.compiled.changes import Jobs, Nodes, change_listed, clear, record_counts
 from stochastic.compiled.ending import finish
@@ -21,7 +22,10 @@ from stochastic.compiled.exposure import (
     next_change,
 )
 from stochastic.compiled.first_adopters import Candidates, list_arrivals
-from stochastic.compiled.node_clocks import drawn_event, drawn_tick, next_exposed, renew_bounds
+from stochastic.compiled.node_clocks import (
+    next_exposed,
+    renew_bounds,
+)
 from stochastic.compiled.rate_tables import (
     STATE_BITS,
     STATE_MASK,
@@ -30,7 +34,7 @@ from stochastic.compiled.rate_tables import (
     is_arrival,
 )
 from stochastic.compiled.sequential import take_turns
-from stochastic.compiled.streams import BATCH, Stream, reserve_exponentials, seed_stream
+from stochastic.compiled.streams import Stream, seed_stream
 
 
 @compiled_in_place
@@ -43,10 +47,12 @@ def run_discrete(
     unexposed: np.ndarray,
     outgoing: Edges,
     exposure: Exposure,
+    batches: np.ndarray,
     is_sequential: bool,
 ) -> None:
     keep_small()
     size, due, susceptibilities = len(nodes.codes), calendar.due, exposure.susceptibilities
+    batch = batches[0]
     for job in jobs.numbers:
         rates = jobs.rates[job % len(jobs.rates)]
         counts, history = jobs.counts[job], jobs.history[job]
@@ -69,7 +75,7 @@ def run_discrete(
                         )
                 else:
                     count = find(calendar, tick, nodes.listed)
-                    _draw_events(nodes, count, exposure, rates, stream)
+                    draw_events(nodes, count, exposure, rates, stream, batch)
                     if not count:
                         wake = next_tick(due)
                 if count:
@@ -77,11 +83,11 @@ def run_discrete(
                     count = _expose(nodes, count, sources, outgoing, rates)
                     if exposure.is_mixed and renew_bounds(exposure, rates, nodes.tally):
                         count = _list_all(nodes.listed, size)
-                    _set_clocks(nodes, count, exposure, rates, due, stream, tick)
+                    set_clocks(nodes, count, exposure, rates, due, stream, tick, batch)
             if time == next_change(susceptibilities, period):
                 period = begin_period(susceptibilities, time, period)
-                _set_clocks(
-                    nodes, _list_all(nodes.listed, size), exposure, rates, due, stream, tick
+                set_clocks(
+                    nodes, _list_all(nodes.listed, size), exposure, rates, due, stream, tick, batch
                 )
                 wake = 1
             if is_arrival(rates, time):
@@ -91,7 +97,7 @@ def run_discrete(
                 count = _expose(nodes, count, sources, outgoing, rates)
                 if renew_bounds(exposure, rates, nodes.tally) or rates.spontaneous:
                     count = _list_all(nodes.listed, size)
-                _set_clocks(nodes, count, exposure, rates, due, stream, tick)
+                set_clocks(nodes, count, exposure, rates, due, stream, tick, batch)
                 wake = 1
             record_counts(counts, nodes.tally, time)
             has_entered = time >= rates.entry[0] and time >= rates.entry[1]
@@ -105,7 +111,7 @@ def run_discrete(
                 tick = int64(0)
                 if wake != NEVER:
                     wake, count = 1, find(calendar, LATER, nodes.listed)
-                    _set_clocks(nodes, count, exposure, rates, due, stream, tick)
+                    set_clocks(nodes, count, exposure, rates, due, stream, tick, batch)
             tick += 1
 
 
@@ -114,16 +120,6 @@ def _list_all(listed: np.ndarray, size: int) -> int:
     for node in range(size):
         listed[node] = node
     return size
-
-
-@linked_in_place
-def _draw_events(
-    nodes: Nodes, count: int, exposure: Exposure, rates: Record, stream: Stream
-) -> None:
-    keep_small()
-    for index in range(count):
-        node = int64(nodes.listed[index])
-        nodes.events[index] = drawn_event(exposure, rates, nodes.codes, node, stream)
 
 
 @linked_in_place
@@ -153,32 +149,23 @@ def _expose(
                 edge, last = edge + STRIDE, last + STRIDE
             last += end - edge
         may_adopt, unit = rates.may_adopt[layer], 1 << STATE_BITS + LEVEL_BITS * layer
-        for index in range(first, last):
-            entry = int64(listed[uint64(index)])
-            shift = unit - 2 * unit * (entry & 1)
-            if len(amounts):
-                shift *= int64(listed[uint64(half + index)]) >> 1
-            listed[uint64(count)] = node = entry >> 1
-            codes[node] = code = codes[node] + shift
-            count += may_adopt >> (code & STATE_MASK) & 1
+        if len(amounts):
+            for index in range(first, last):
+                amount = unit * (int64(listed[uint64(half + index)]) >> 1)
+                count = _move_level(codes, listed, index, amount, count, may_adopt)
+        else:
+            for index in range(first, last):
+                count = _move_level(codes, listed, index, unit, count, may_adopt)
     return count
 
 
-@linked_in_place
-def _set_clocks(
-    nodes: Nodes,
-    count: int,
-    exposure: Exposure,
-    rates: Record,
-    due: np.ndarray,
-    stream: Stream,
-    tick: int,
-) -> None:
-    keep_small()
-    for first in range(0, count, BATCH):
-        batch = BATCH if first + BATCH < count else count - first
-        draws = reserve_exponentials(stream, batch)
-        for index in range(batch):
-            node = nodes.listed[uint64(first + index)]
-            draw = stream.exponentials[uint64(draws + index)]
-            due[node] = drawn_tick(exposure, rates, nodes.codes[node], int64(node), tick, draw)
+@inlined
+def _move_level(
+    codes: np.ndarray, listed: np.ndarray, index: int, amount: int, count: int, may_adopt: int
+) -> int:
+    """Update one copied neighbour, and keep it in the list if it can still adopt."""
+    entry = int64(listed[uint64(index)])
+    node = uint64(entry >> 1)
+    codes[node] = code = codes[node] + (-amount if entry & 1 else amount)
+    listed[uint64(count)] = node
+    return count + (may_adopt >> (code & STATE_MASK) & 1)

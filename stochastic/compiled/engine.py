@@ -7,6 +7,7 @@ import numpy as np
 from codiffusion.model.kernel import adoption_chance, pull
 from codiffusion.model.scenario import Scenario
 from codiffusion.networks.layers import Graph, Layer
+from stochastic.compiled.batches import BATCH_OF_NODES
 from stochastic.compiled.calendar import new_calendar
 from stochastic.compiled.changes import Jobs, new_nodes
 from stochastic.compiled.code_tables import new_tables
@@ -81,7 +82,13 @@ def _fill_general(scenarios: Sequence[Scenario], layers: Layers, jobs: Jobs) -> 
             lists = _lists(scenario, layers, exposure, len(packed.densities[0]))
             run_continuous(*shared, lists, *on_layers)
         else:
-            run_discrete(*shared, new_calendar(size), *on_layers, time == "sequential")
+            run_discrete(
+                *shared,
+                new_calendar(size),
+                *on_layers,
+                np.empty(1, BATCH_OF_NODES),
+                time == "sequential",
+            )
 
 
 def _pulls_of(scenario: Scenario) -> Hashable:

@@ -47,9 +47,9 @@ class Exposure(NamedTuple):
     """What each level means for one pair of kernels, and where a bound's actual pull is found."""
 
     pulls: np.ndarray  # the pull, or an upper bound
-    floors: np.ndarray  # a lower bound, which spares most actual pulls; empty without weights
     chances: np.ndarray  # of adopting at that pull, without a rival
     hazards: np.ndarray  # -log(1 - chance)
+    slack: np.ndarray  # (node, layer): the most that its level is too high; empty without weights
     is_scaled: bool
     is_mixed: bool  # whether either layer is well mixed. Then none has weights.
     susceptibilities: Susceptibilities
@@ -75,6 +75,18 @@ def factor_on(exposure: Exposure, rates: Record, code: int, node: int, layer: in
     if exposure.is_scaled:
         factor *= exposure.susceptibilities.current[uint64(node), uint64(layer)]
     return factor
+
+
+@inlined
+def pull_on(exposure: Exposure, rates: Record, code: int, node: int, layer: int) -> float:
+    """The pull on a node, or its upper bound, with all factors."""
+    return factor_on(exposure, rates, code, node, layer) * exposure.pulls[level(code, layer)]
+
+
+@inlined
+def least_pull(exposure: Exposure, code: int, node: int, layer: int) -> float:
+    """A lower bound on a weighted layer, without factors. It spares most actual pulls."""
+    return exposure.pulls[uint64(level(code, layer) - exposure.slack[uint64(node), uint64(layer)])]
 
 
 @inlined
@@ -113,14 +125,22 @@ def increment(outgoing: Edges, edge: int, layer: int) -> int:
     return amount << STATE_BITS + LEVEL_BITS * layer
 
 
-@linked_in_place
+@inlined
 def weighted_pull(
-    incoming: Edges, codes: np.ndarray, rates: Record, layer: int, node: int
+    exposure: Exposure, rates: Record, codes: np.ndarray, node: int, layer: int
 ) -> float:
-    """The actual pull on a weighted layer, without factors. Summed afresh, it gathers no errors."""
+    """The actual pull on a node of a weighted layer, with all factors."""
+    code = codes[uint64(node)]
+    factor, most = factor_on(exposure, rates, code, node, layer), exposure.pulls[level(code, layer)]
+    if factor == 0 or least_pull(exposure, code, node, layer) == most:
+        return factor * most
+    return factor * _summed_pull(exposure.incoming, codes, rates, node, layer)
+
+
+@linked_in_place
+def _summed_pull(incoming: Edges, codes: np.ndarray, rates: Record, node: int, layer: int) -> float:
+    """The density is summed afresh, so that it gathers no rounding errors."""
     keep_small()
-    if not rates.current_factors[codes[node] & STATE_MASK, layer]:
-        return 0.0
     density = 0.0
     for edge in edges_of(incoming, layer, node):
         state = codes[incoming.ends[edge]] & STATE_MASK

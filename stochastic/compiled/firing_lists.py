@@ -15,8 +15,8 @@ from codiffusion._numba.compiling import inlined, linked_in_place
 from codiffusion._numba.intrinsics import int64, keep_small
 from codiffusion.model.compiled import Record, adoption_chance, record_type
 from codiffusion.model.rates import AFTER_DORMANCY
-from stochastic.compiled.exposure import Exposure, factor_on, level, tabled
-from stochastic.compiled.rate_tables import STATES
+from stochastic.compiled.exposure import Exposure, factor_on, level
+from stochastic.compiled.rate_tables import STATE_MASK, STATES
 from stochastic.compiled.streams import Stream, reserve_exponentials, reserve_uniforms
 
 _ACTIVE = np.flatnonzero(np.arange(STATES) != AFTER_DORMANCY)
@@ -56,7 +56,7 @@ def new_lists(
         most, count = highest[contagion] or 1, parts[contagion]
         entry_rates[contagion] = highest[contagion] / count
         per_rate[contagion] = count / most * (1 - 1e-12)  # rounding must not ask for one more
-        needed.append(np.ceil(np.minimum(chances[contagion] / most, 1) * count))
+        needed.append(np.ceil(np.minimum(chances[contagion] / most, 1) * count).astype(np.uint8))
     return Lists(
         entries, lengths, limits, entry_rates, held, np.concatenate(needed), per_rate, firings
     )
@@ -92,7 +92,8 @@ def needed_entries(
     lists: Lists, exposure: Exposure, rates: Record, contagion: int, node: int, code: int
 ) -> int:
     if not exposure.is_scaled:
-        return int(tabled(lists.needed, rates, code, contagion))
+        may_adopt = rates.current_factors[code & STATE_MASK, uint64(contagion)] > 0
+        return int64(lists.needed[level(code, contagion)]) * may_adopt
     pull = (
         factor_on(exposure, rates, code, node, contagion) * exposure.pulls[level(code, contagion)]
     )
@@ -100,13 +101,15 @@ def needed_entries(
 
 
 @inlined
-def cover(
-    lists: Lists, exposure: Exposure, rates: Record, contagion: int, node: int, code: int
-) -> None:
-    """Give a node the entries that it lacks. Writing the most that it could lack saves a branch."""
-    row, own = uint64(contagion), uint64(2 * node + contagion)
-    held, length = int64(lists.held[own]), lists.lengths[row]
-    lacks = max(needed_entries(lists, exposure, rates, contagion, node, code) - held, 0)
+def cover(lists: Lists, contagion: int, length: int, node: int, needed: int) -> int:
+    """Give a node the entries that it lacks, in a list of this length. Return the new length.
+
+    Writing the most that it could lack saves a branch.
+    """
+    own = uint64(2 * node + contagion)
+    held = int64(lists.held[own])
+    lacks = needed - held if needed > held else 0
     for slot in range(MOST_ENTRIES):
-        lists.entries[row, uint64(length) + uint64(slot)] = node
-    lists.held[own], lists.lengths[row] = held + lacks, length + lacks
+        lists.entries[uint64(contagion), uint64(length) + uint64(slot)] = node
+    lists.held[own] = held + lacks
+    return length + lacks

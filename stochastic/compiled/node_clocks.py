@@ -14,7 +14,14 @@ from codiffusion._numba.compiling import inlined, linked_in_place
 from codiffusion._numba.intrinsics import int64, keep_small
 from codiffusion.model.compiled import Record, adoption_chance
 from stochastic.compiled.calendar import due_tick
-from stochastic.compiled.exposure import Exposure, factor_on, level, tabled, weighted_pull
+from stochastic.compiled.exposure import (
+    Exposure,
+    factor_on,
+    least_pull,
+    level,
+    tabled,
+    weighted_pull,
+)
 from stochastic.compiled.rate_tables import STATE_MASK
 from stochastic.compiled.streams import Stream, logarithm, uniform
 from stochastic.compiled.well_mixed import Mixing, drawn_meeting, update_mixing
@@ -38,12 +45,26 @@ def _clock_chance(exposure: Exposure, rates: Record, code: int, node: int, layer
 
 
 @inlined
-def _adoption_hazard(exposure: Exposure, rates: Record, code: int, node: int) -> float:
+def tabled_hazard(exposure: Exposure, rates: Record, code: int) -> float:
+    """Of a node's clock, if the exposure is not scaled."""
+    adoption = tabled(exposure.hazards, rates, code, 0) + tabled(exposure.hazards, rates, code, 1)
+    return adoption + rates.dormancy_hazard[code & STATE_MASK]
+
+
+@inlined
+def either_hazard(clock_a: float, clock_b: float) -> float:
+    """The hazard that at least one of the two adoption clocks fires."""
+    return -logarithm((1 - clock_a) * (1 - clock_b))
+
+
+@inlined
+def hazard_of(exposure: Exposure, rates: Record, code: int, node: int) -> float:
+    """Of a node's clock, on any exposure."""
     if not exposure.is_scaled:
-        return tabled(exposure.hazards, rates, code, 0) + tabled(exposure.hazards, rates, code, 1)
+        return tabled_hazard(exposure, rates, code)
     clock_a = _clock_chance(exposure, rates, code, node, int64(0))
     clock_b = _clock_chance(exposure, rates, code, node, int64(1))
-    return -logarithm((1 - clock_a) * (1 - clock_b))
+    return either_hazard(clock_a, clock_b) + rates.dormancy_hazard[code & STATE_MASK]
 
 
 @inlined
@@ -51,22 +72,44 @@ def next_exposed(exposure: Exposure, rates: Record, codes: np.ndarray, node: int
     """A node that can adopt, searching round from `node` on; or -1."""
     for _ in range(len(codes)):
         code = codes[uint64(node)]
-        for layer in range(2):
-            if exposure.chances[level(code, layer)] * factor_on(exposure, rates, code, node, layer):
-                return node
+        clock_a = tabled(exposure.chances, rates, code, int64(0))
+        clock_b = tabled(exposure.chances, rates, code, int64(1))
+        if exposure.is_scaled:
+            clock_a *= exposure.susceptibilities.current[uint64(node), 0]
+            clock_b *= exposure.susceptibilities.current[uint64(node), 1]
+        if clock_a + clock_b > 0:
+            return node
         node = node + 1 if node + 1 < len(codes) else 0
     return -1
 
 
 @inlined
-def drawn_tick(
-    exposure: Exposure, rates: Record, code: int, node: int, tick: int, exponential: float
-) -> np.int32:
-    hazard = (
-        _adoption_hazard(exposure, rates, code, node) + rates.dormancy_hazard[code & STATE_MASK]
-    )
+def drawn_tick(hazard: float, tick: int, exponential: float) -> np.int32:
     # Without a hazard the wait comes out as STOPPED.
     return due_tick(tick, math.copysign(exponential, hazard - 5e-324) / hazard)
+
+
+@inlined
+def firing_chance(clock_a: float, clock_b: float, tau: float) -> float:
+    """The chance that a node's clock fires in a step. Given that it has, a draw lies below it."""
+    either = clock_a + clock_b - clock_a * clock_b
+    return either + (1 - either) * tau
+
+
+@inlined
+def event_of(
+    draw: float, chance_a: float, chance_b: float, active_a: float, active_b: float, tau: float
+) -> int:
+    """For a uniform draw. It counts the cumulative chances below it, and so never branches.
+
+    `active_a` and `active_b` are the chances of staying active in the step of each adoption.
+    """
+    adopts, event = chance_a + chance_b, 0
+    event += draw >= chance_a * active_a
+    event += draw >= chance_a
+    event += draw >= chance_a + chance_b * active_b
+    event += draw >= adopts
+    return event + (draw >= adopts + (1 - adopts) * tau)
 
 
 @inlined
@@ -78,8 +121,7 @@ def drawn_event(
     state = code & STATE_MASK
     clock_a = _clock_chance(exposure, rates, code, node, of_a)
     clock_b = _clock_chance(exposure, rates, code, node, of_b)
-    either = clock_a + clock_b - clock_a * clock_b
-    draw = uniform(stream) * (either + (1 - either) * rates.dormancy[state])  # given that it fired
+    draw = uniform(stream) * firing_chance(clock_a, clock_b, rates.dormancy[state])
     factor_a = factor_on(exposure, rates, code, node, of_a)
     factor_b = factor_on(exposure, rates, code, node, of_b)
     a, b = factor_a * exposure.pulls[level(code, 0)], factor_b * exposure.pulls[level(code, 1)]
@@ -87,29 +129,34 @@ def drawn_event(
         chance_a, chance_b, draw = _when_mixed(
             exposure.mixing, exposure.is_scaled, (factor_a, factor_b), (a, b), draw, stream
         )
-        return _event(rates, state, chance_a, chance_b, draw)
-    if len(exposure.floors):
-        low_a = factor_a * exposure.floors[level(code, 0)]
-        low_b = factor_b * exposure.floors[level(code, 1)]
-        latest = _event(rates, state, adoption_chance(low_a, b), adoption_chance(low_b, a), draw)
-        if latest == _event(
-            rates, state, adoption_chance(a, low_b), adoption_chance(b, low_a), draw
-        ):
-            return latest  # the same for all pulls between the bounds
-        a = factor_a * weighted_pull(exposure.incoming, codes, rates, of_a, node)
-        b = factor_b * weighted_pull(exposure.incoming, codes, rates, of_b, node)
-    return _event(rates, state, adoption_chance(a, b), adoption_chance(b, a), draw)
+        return _event(rates, state, draw, chance_a, chance_b)
+    if len(exposure.slack):
+        low_a = factor_a * least_pull(exposure, code, node, of_a)
+        low_b = factor_b * least_pull(exposure, code, node, of_b)
+        latest = _event(rates, state, draw, adoption_chance(low_a, b), adoption_chance(low_b, a))
+        earliest = _event(rates, state, draw, adoption_chance(a, low_b), adoption_chance(b, low_a))
+        if latest == earliest:  # the same for all pulls between the bounds
+            return latest
+        return weighted_event(exposure, rates, codes, node, draw)
+    return _event(rates, state, draw, adoption_chance(a, b), adoption_chance(b, a))
+
+
+@linked_in_place
+def weighted_event(
+    exposure: Exposure, rates: Record, codes: np.ndarray, node: int, draw: float
+) -> int:
+    """From the actual pulls on weighted layers."""
+    keep_small()
+    a = weighted_pull(exposure, rates, codes, node, int64(0))
+    b = weighted_pull(exposure, rates, codes, node, int64(1))
+    state = codes[uint64(node)] & STATE_MASK
+    return _event(rates, state, draw, adoption_chance(a, b), adoption_chance(b, a))
 
 
 @inlined
-def _event(rates: Record, state: int, chance_a: float, chance_b: float, draw: float) -> int:
-    """For a uniform draw, and the chances of adopting A and B. It counts the bounds below it."""
-    adopts, event = chance_a + chance_b, 0
-    event += draw >= chance_a * rates.stays_active[state, 0]
-    event += draw >= chance_a
-    event += draw >= chance_a + chance_b * rates.stays_active[state, 1]
-    event += draw >= adopts
-    return event + (draw >= adopts + (1 - adopts) * rates.dormancy[state])
+def _event(rates: Record, state: int, draw: float, chance_a: float, chance_b: float) -> int:
+    active_a, active_b = rates.stays_active[state, 0], rates.stays_active[state, 1]
+    return event_of(draw, chance_a, chance_b, active_a, active_b, rates.dormancy[state])
 
 
 @linked_in_place

@@ -30,7 +30,7 @@ class PackedLayers(NamedTuple):
     incoming: Edges  # empty without weights
     mixing: Mixing
     densities: list[np.ndarray]  # of A's levels, and of B's, which follow them
-    floors: np.ndarray  # for each level, one whose density is at most the actual; or empty
+    slack: np.ndarray  # (node, layer): the most that its level is too high; empty without weights
 
     def exposure(self, scenario: Scenario) -> Exposure:
         """The tables for these rates. Well-mixed layers also get the pulls of their meetings."""
@@ -52,7 +52,7 @@ class PackedLayers(NamedTuple):
             hazards = np.minimum(-np.log1p(-chances), _LARGEST_HAZARD)
         susceptibilities = _susceptibilities(scenario)
         is_scaled, is_mixed = bool(susceptibilities.times.size), bool(mixed["outcomes"].any())
-        by_level = pulls, pulls[self.floors], chances, hazards
+        by_level = pulls, chances, hazards, self.slack
         return Exposure(
             *by_level, is_scaled, is_mixed, susceptibilities, self.incoming, self.mixing
         )
@@ -81,7 +81,8 @@ def packed_layers(layers: tuple[Layer, Layer], size: int) -> PackedLayers:
     weighted = any(isinstance(layer, Graph) and layer.weights is not None for layer in layers)
     contacts = [0 if isinstance(layer, Graph) else layer.degree or 0 for layer in layers]
     mixing = Mixing(np.zeros(2, MIXING), np.zeros((2, max(contacts) + 1), MEETING))
-    unexposed, outgoing, incoming, floors = np.zeros(size, np.int64), [], [], []
+    unexposed, outgoing, incoming = np.zeros(size, np.int64), [], []
+    slack = np.zeros((size if weighted else 0, 2), np.int32)
     densities: list[np.ndarray] = []
     for index, (layer, met) in enumerate(zip(layers, contacts, strict=True)):
         first_level = sum(map(len, densities))
@@ -97,31 +98,32 @@ def packed_layers(layers: tuple[Layer, Layer], size: int) -> PackedLayers:
             shares = layer.matrix.data / layer.totals[layer.targets]
             increments = np.maximum(np.ceil(shares * steps[layer.targets]), 1).astype(np.uint32)
             highest = steps + degrees  # each increment is rounded up by 1 at most
+            surplus = np.bincount(layer.targets, increments - shares * steps[layer.targets], size)
+            slack[:, index] = np.minimum(np.floor(surplus) + 1, degrees)
             shares = layer.incoming.data / np.repeat(layer.totals, degrees)
             incoming.append(Edges(layer.incoming.indptr, layer.incoming.indices, shares))
         outgoing.append(Edges(layer.offsets, layer.targets, increments))
-        lowest, table, below = _levels(steps, highest)
+        lowest, table = _levels(steps, highest)
         unexposed += ((first_level + lowest) << STATE_BITS + LEVEL_BITS * index).take(steps)
         densities.append(table)
-        floors.append(first_level + below)
     edges = _joined(*outgoing), _joined(*incoming) if weighted else _NO_EDGES
-    lower = np.concatenate(floors) if weighted else np.empty(0, np.int64)
-    return PackedLayers(unexposed, *edges, mixing, densities, lower)
+    return PackedLayers(unexposed, *edges, mixing, densities, slack)
 
 
-def _levels(steps: np.ndarray, highest: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The lowest level for each number of steps, and each level's density and floor.
+def _levels(steps: np.ndarray, highest: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The level of density 0 for each number of steps, and each level's density.
 
-    Nodes whose density reaches 1 in equally many steps share their levels.
+    Nodes whose density reaches 1 in equally many steps share their levels. Rounding can take a
+    level past that, and its lower bound as far below 0, so there is room on both sides.
     """
-    lengths = np.zeros(steps.max() + 1, highest.dtype)
-    np.maximum.at(lengths, steps, highest + 1)
-    firsts = np.cumsum(lengths, dtype=np.int64) - lengths
+    above = np.full(steps.max() + 1, -1, highest.dtype)
+    np.maximum.at(above, steps, highest)
+    below = np.maximum(above - np.arange(len(above)), 0)
+    lengths = below + above + 1
+    zeros = np.cumsum(lengths, dtype=np.int64) - above - 1
     owners = np.repeat(np.arange(len(lengths)), lengths)
-    counts = np.arange(len(owners)) - firsts[owners]
-    rounding = lengths[owners] - 1 - owners  # the most that a sum of increments is too large
-    floors = firsts[owners] + np.maximum(counts - rounding, 0)
-    return firsts, np.minimum(counts / np.maximum(owners, 1), 1.0), floors
+    counts = np.arange(len(owners)) - zeros[owners]
+    return zeros, np.clip(counts / np.maximum(owners, 1), 0.0, 1.0)
 
 
 def _joined(a: Edges, b: Edges) -> Edges:

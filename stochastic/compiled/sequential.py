@@ -8,7 +8,7 @@ from codiffusion._numba.intrinsics import BLOCK, equal_bytes, int64, keep_small,
 from codiffusion.model.compiled import Record
 from stochastic.compiled.changes import SPREADING, Nodes, change
 from stochastic.compiled.exposure import Edges, Exposure, edges_of, increment
-from stochastic.compiled.node_clocks import drawn_event, drawn_tick, renew_bounds
+from stochastic.compiled.node_clocks import drawn_event, drawn_tick, hazard_of, renew_bounds
 from stochastic.compiled.rate_tables import DORMANCY
 from stochastic.compiled.streams import Stream, exponential
 
@@ -70,4 +70,6 @@ def _reset_clock(
     stream: Stream,
 ) -> None:
     code = codes[uint64(node)]
-    due[uint64(node)] = drawn_tick(exposure, rates, code, node, tick, exponential(stream))
+    due[uint64(node)] = drawn_tick(
+        hazard_of(exposure, rates, code, node), tick, exponential(stream)
+    )

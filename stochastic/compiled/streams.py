@@ -74,6 +74,13 @@ def reserve_exponentials(stream: Stream, count: int) -> int:
 
 
 @inlined
+def uniforms_at_hand(stream: Stream) -> int:
+    """How many can be reserved at once, and be the numbers that single draws would give."""
+    left = _BUFFER - stream.used[0]
+    return left if 0 < left < BATCH else BATCH
+
+
+@inlined
 def uniform(stream: Stream) -> float:
     return stream.uniforms[uint64(reserve_uniforms(stream, _SINGLE))]
 
