@@ -134,12 +134,12 @@ def weighted_pull(
     factor, most = factor_on(exposure, rates, code, node, layer), exposure.pulls[level(code, layer)]
     if factor == 0 or least_pull(exposure, code, node, layer) == most:
         return factor * most
-    return factor * _summed_pull(exposure.incoming, codes, rates, node, layer)
+    return factor * summed_pull(exposure.incoming, codes, rates, node, layer)
 
 
 @linked_in_place
-def _summed_pull(incoming: Edges, codes: np.ndarray, rates: Record, node: int, layer: int) -> float:
-    """The density is summed afresh, so that it gathers no rounding errors."""
+def summed_pull(incoming: Edges, codes: np.ndarray, rates: Record, node: int, layer: int) -> float:
+    """Without factors. The density is summed afresh, so that it gathers no rounding errors."""
     keep_small()
     density = 0.0
     for edge in edges_of(incoming, layer, node):

@@ -9,7 +9,7 @@ from codiffusion._numba.compiling import compiled_in_place, inlined, linked_in_p
 from codiffusion._numba.intrinsics import int64, keep_small
 from codiffusion.model.compiled import Record, adoption_chance
 from codiffusion.model.states import HOLDS
-from stochastic.compiled.exposure import Edges, level, weighted_pull
+from stochastic.compiled.exposure import Edges, level, summed_pull
 from stochastic.compiled.rate_tables import DORMANCY, STATE_MASK, admit_contagions
 from stochastic.compiled.streams import Stream, exponential, seed_stream, uniform
 from stochastic.coupled.arrivals import Arrivals, list_arrivals
@@ -186,6 +186,6 @@ def _pull(setting: Setting, rates: Record, nodes: Nodes, node: int, contagion: i
     if nodes.weighted_pulls.shape[1] == 0 or pull == 0:
         return pull
     if np.isnan(nodes.weighted_pulls[contagion, node]):
-        actual = weighted_pull(setting.incoming, nodes.codes, rates, contagion, node)
+        actual = summed_pull(setting.incoming, nodes.codes, rates, node, contagion)
         nodes.weighted_pulls[contagion, node] = actual
     return factor * nodes.weighted_pulls[contagion, node]

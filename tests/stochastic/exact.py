@@ -7,6 +7,7 @@ A layer is "complete", ("mixed", degree), or {node: {influencer: weight}}.
 import itertools
 import math
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -14,6 +15,10 @@ from scipy import sparse, stats
 from scipy.sparse.linalg import expm_multiply
 
 A, B, DORMANT = 1, 2, 4
+
+
+def logit(own, rival):
+    return own / (1 + own + rival)
 
 
 @dataclass
@@ -33,6 +38,7 @@ class Chain:
     b_given_a: float = 1.0
     alpha_b: float | None = None
     susceptibility: list | None = None  # by time, node and contagion; the last time holds on
+    rule: Callable = logit  # for competing pulls
     now: int = 0  # the time at which a step begins
     dormancy_first: bool = False  # a wrong model, for showing that the tests can fail
 
@@ -83,8 +89,8 @@ class Chain:
             a = self.epsilon_a + (rho_a / self.k_a) ** self.alpha if open_a else 0
             b = self.epsilon_b + (rho_b / self.k_b) ** alpha_b if open_b else 0
             a, b = a * self.factor(nodes, index, A), b * self.factor(nodes, index, B)
-            chance_a += odds_a * odds_b * a / (1 + a + b)
-            chance_b += odds_a * odds_b * b / (1 + a + b)
+            chance_a += odds_a * odds_b * self.rule(a, b)
+            chance_b += odds_a * odds_b * self.rule(b, a)
         return chance_a, chance_b
 
     def step(self, nodes, present):
