@@ -132,7 +132,7 @@ def tie_values(
 ) -> np.ndarray:
     """The numbers in the columns, with 1 for TRUE or a mark, NaN for a gap, and 0 for `codes`."""
     texts, cells = table.factored(columns)
-    words = [text.removesuffix(".0") for text in texts]
+    words = [_as_whole(text) for text in texts]
     if found := [word for word in words if word in codes]:
         notes.append(f"{listed(found)} read as no edge")
     values = {unmarked(word) for word in words if word not in codes and not is_missing(word)}
@@ -149,6 +149,13 @@ def tie_values(
     if strict and unknown:
         notes.append(f"{counted(unknown, 'missing value')} read as no edge")
     return numbers
+
+
+def _as_whole(text: str) -> str:
+    """10 for 10.0 and for 1.000e+01, as NumPy writes it. In 10.000 the point may mark thousands."""
+    if not re.fullmatch(r"-?\d{1,9}(\.00?|(\.\d+)?[eE]\+?0?\d)", text) or float(text) % 1:
+        return text
+    return str(int(float(text)))
 
 
 def _codes_among(values: set[str]) -> list[str]:

@@ -174,9 +174,9 @@ def flags_of_layers(table: Table, layout: Layout, marked: list[int]) -> list[int
     """
     traits = _traits_of_ends(table, layout, marked)
     flags = [column for column in marked if table.is_binary(column) and column not in traits]
-    for columns in nominations.series(table.names or []).values():
-        if len(columns) > 1 and set(columns) <= set(flags):
-            return columns
+    numbered = [c for c in flags if nominations.stem(table.heading(c)) != table.heading(c)]
+    if numbered:
+        return numbered
     is_tied = np.any([table.amounts(column) > 0 for column in flags], axis=0)
     return flags if len(flags) > 1 and is_tied.all() else []
 

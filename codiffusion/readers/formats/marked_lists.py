@@ -9,6 +9,7 @@ from codiffusion.readers.tables import delimited
 
 _MARK = "(?::|->|=>|\u2192)"
 _ROW = re.compile(rf"([^\t;,|:]+?){_MARK}(.*)")
+_NAMES_NOBODY = re.compile(r"\w*+[^\w:>\u2192]*+")
 _TIME_OF_DAY = re.compile(r"(.* )?\d\d?:\d\d\b")
 
 
@@ -19,11 +20,18 @@ def sample_of(text: str) -> list[str]:
 
 
 def marked_rows(sample: list[str]) -> list[tuple[str, str]]:
-    """What precedes and follows the mark in each row, or nothing unless all rows have one."""
-    if len(sample) > 2 and not _ROW.match(sample[0]):
-        sample = sample[1:]  # a header
-    matches = [_ROW.match(line) for line in sample]
-    return [(match[1], match[2]) for match in matches if match] if all(matches) else []
+    """What precedes and follows the mark in each row, or nothing unless that is the rule."""
+    matches = [_ROW.match(line) for line in sample if not _NAMES_NOBODY.fullmatch(line)]
+    first = next((number for number, match in enumerate(matches) if match), 0)
+    if first <= len(matches) / 2 and len(matches) > 2:
+        matches = matches[first:]  # below titles and a header
+    rows = [(match[1], match[2]) for match in matches if match]
+    is_usual = 2 * len(rows) > len(matches) and _are_spaced(rows)
+    return rows if is_usual or len(rows) == len(matches) else []
+
+
+def _are_spaced(rows: list[tuple[str, str]]) -> bool:
+    return all(rest[:1] in ("", " ", "\t") for _, rest in rows)
 
 
 def without_marks(text: str, delimiter: str) -> str:
@@ -40,7 +48,7 @@ def question(text: str, notes: list[str]) -> bool:
         return False  # labels such as GO:17
     lists = [re.split(r"\s*[\t;,|]\s*|\s+", rest.strip()) for _, rest in rows]
     heads = {head.strip() for head, _ in rows}
-    is_spaced = all(rest[:1] in ("", " ", "\t") for _, rest in rows)
+    is_spaced = _are_spaced(rows)
     is_named = not heads.isdisjoint(name for names in lists for name in names)
     has_several = max(map(len, lists)) > 1
     if not is_spaced and not (is_named and has_several and len(heads) == len(rows)):

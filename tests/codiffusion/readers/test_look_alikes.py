@@ -42,6 +42,20 @@ def test_lists_with_a_mark_after_the_respondent_are_no_edge_list(row, names):
     assert right in map(edges, reachable(path))
 
 
+def test_such_lists_may_have_a_title_and_respondents_who_name_nobody():
+    path = write("Who talks to whom\n\nIvy: Oak, Elm\nOak, Ivy, Fir\n,\nAsh\nElm: Fir, Yew\n")
+    assert attempt(path)[1]
+    assert pairs("Ivy-Oak Ivy-Elm Oak-Fir Elm-Fir Elm-Yew") in map(edges, reachable(path))
+
+
+def test_a_code_is_known_as_numpy_writes_it():
+    matrix = np.diag([1, 2, 1, 2, 0, 0, 0], 1)
+    matrix[6:, :] = matrix[:, 6:] = 10
+    np.savetxt("friends.txt", matrix)
+    assert "'10'" in attempt("friends.txt")[1]
+    assert len(edges(read_multiplex("friends.txt", missing=10))) == 4
+
+
 @pytest.mark.parametrize(
     "text", ["GO:1,GO:2\nGO:2,GO:3\n", "user:1,7\nuser:2,8\n", "chr1:5,chr1\nchr1:6,chr2\n"]
 )
