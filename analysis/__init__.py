@@ -13,15 +13,18 @@ from analysis.plots.node_chances import plot_chances
 from analysis.plots.snapshots import animate, plot_snapshot
 from analysis.plots.sweeps import plot_heatmaps, plot_mode_map, plot_trend
 from analysis.repetition import repeat
+from analysis.seeding import Choice, choose_first_adopters
 from analysis.sweeps import PAPER_GRID, sweep
 
 __all__ = [
     "PAPER_GRID",
+    "Choice",
     "Comparison",
     "Fit",
     "Modes",
     "animate",
     "ceilings",
+    "choose_first_adopters",
     "compare",
     "fit",
     "fit_curves",

@@ -14,6 +14,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperCommand, TyperGroup
 
+from codiffusion_cli.commands.choose import choose_first_adopters
 from codiffusion_cli.commands.compare import compare
 from codiffusion_cli.commands.figures import figures
 from codiffusion_cli.commands.fit import fit, fit_curves
@@ -134,6 +135,7 @@ for _command in (
     modes,
     fit,
     fit_curves,
+    choose_first_adopters,
     network,
     figures,
 ):

@@ -54,11 +54,11 @@ class ModelFlags:
 
 
 _FIRST_ADOPTERS = "First adopters of A: a count (5), a share (0.01), hubs:5, or nodes:Ann,Bo."
-_DORMANT = (
+DORMANT = (
     "First adopters who never spread their contagion: nodes:Ann,Bo, B for all of B's, "
     "or a count or a share of all nodes (5, B:0.1, A:5,B:5)."
 )
-_SUSCEPTIBILITY = (
+SUSCEPTIBILITY = (
     "A table of factors on the pull, where 0 is immune. Its columns are node, time or both, and "
     "then susceptibility, or A and B. Each time's values hold until the next."
 )
@@ -75,8 +75,8 @@ class RunFlags:
     steps: Annotated[int, flag(RUNS, "The length of each run.")] = 700
     initial_a: Annotated[str, flag(RUNS, _FIRST_ADOPTERS)] = "1"
     initial_b: Annotated[str, flag(RUNS, "The same for B, or same for A's nodes.")] = "1"
-    dormant: Annotated[str | None, flag(RUNS, _DORMANT)] = None
-    susceptibility: Annotated[Path | None, flag(RUNS, _SUSCEPTIBILITY)] = None
+    dormant: Annotated[str | None, flag(RUNS, DORMANT)] = None
+    susceptibility: Annotated[Path | None, flag(RUNS, SUSCEPTIBILITY)] = None
     time: Annotated[str, flag(RUNS, _TIME)] = "discrete"
     engine: Annotated[str, flag(RUNS, "compiled, or its slow twin numpy.")] = "compiled"
     seed: Annotated[int | None, flag(RUNS, "By default one is drawn, and shown.")] = None

@@ -67,13 +67,18 @@ def say_table(table: pd.DataFrame, *, whole: bool = True) -> None:
         say(f"and {len(table) - drawn.row_count:,} more rows")
 
 
-def say_settings(result: xr.Dataset) -> None:
-    """What was simulated, with the seed that repeats it."""
+def say_model(result: xr.Dataset) -> None:
     settings = result.attrs
     changed = [name for name, each in SETTINGS.items() if settings.get(name) != each.default]
     names = dict.fromkeys([*PAPER_NUMBERS, "adoption", *changed])
     fixed = [f"{name} {cell(settings[name], 'g')}" for name in names if name in settings]
     say(f"Model: {', '.join(fixed)}")
+
+
+def say_settings(result: xr.Dataset) -> None:
+    """What was simulated, with the seed that repeats it."""
+    say_model(result)
+    settings = result.attrs
     length = "{runs:,} of {steps:,} steps in {time} time".format(**settings)
     say(f"Runs: {length}, on the {settings['engine']} engine, with seed {settings['seed']}")
 

@@ -11,6 +11,7 @@ from analysis.fitting import refitting as fitting
 from analysis.repetition import simulations
 from analysis.repetition.checking import compare_data
 from analysis.repetition.request import Request
+from analysis.seeding import choosing
 from codiffusion import checks
 from codiffusion.errors import InputError, ResultWarning
 from codiffusion.networks.topology import Network
@@ -47,6 +48,15 @@ def _fit_again(request: Request) -> HoldsDataset:
         ) from error
 
 
+def _choice_again(request: Request) -> HoldsDataset:
+    if request.run is not None or request.network is not None or request.history:
+        raise InputError(
+            "A choice holds its own network, and no runs. Repeat it without run, network and "
+            "history. For runs, give its nodes to stochastic.simulate."
+        )
+    return choosing.repeated(request.settings)
+
+
 _KINDS: dict[str, Callable[[Request], xr.Dataset | HoldsDataset]] = {
     "runs": simulations.runs_again,
     "sweep": simulations.sweep_again,
@@ -54,6 +64,7 @@ _KINDS: dict[str, Callable[[Request], xr.Dataset | HoldsDataset]] = {
     "theory": _theory_again,
     "fit": _fit_again,
     "curve fit": _fit_again,
+    "choice": _choice_again,
 }
 """For each value of the attribute ``kind``, how such a result is made again."""
 
@@ -100,8 +111,8 @@ def repeat(
 
     Parameters
     ----------
-    result : xarray.Dataset, Comparison or Fit
-        Runs, a sweep, any theory, a comparison or a fit, also after `save` and `load`. If
+    result : xarray.Dataset, Comparison, Fit or Choice
+        Runs, a sweep, a theory, a comparison, a fit or a choice, also after `save` and `load`. If
         results were joined with `xarray.concat` along a coordinate that is named after a setting,
         such as ``alpha`` or ``seed``, that coordinate is used in place of the attribute.
     run : int, optional
@@ -116,7 +127,7 @@ def repeat(
 
     Returns
     -------
-    xarray.Dataset, Comparison or Fit
+    xarray.Dataset, Comparison, Fit or Choice
         A result of the same kind. But for a sweep with `run`, `history` or `where`, the runs of
         that cell with their curves, as `stochastic.simulate` returns them; likewise for a
         comparison.
