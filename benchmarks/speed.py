@@ -76,7 +76,7 @@ def main():
     seconds, rows = timed(jobs_of_round, ROUNDS), []
     for name, times in seconds.items():
         ratios = times / seconds[SWEEP]
-        spread = f"{shown(ratios.min())} to {shown(ratios.max())}" * (name != SWEEP)
+        spread = "" if name == SWEEP else f"{shown(ratios.min())} to {shown(ratios.max())}"
         rows.append([name, shown(np.median(times) * 1e3), shown(np.median(ratios)), spread])
     print_table(["", "ms a run", "times the sweep", "range over rounds"], rows)
 

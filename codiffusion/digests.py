@@ -55,10 +55,14 @@ def _imports(module: Path, root: Path) -> Iterator[Path]:
         parts = (parent or plain).split(".")
         if parts[0] in _PACKAGES:
             base = root.joinpath(*parts)
-            if file := _file_of(base):
-                is_package = file.name == "__init__.py"
-                members = re.findall(r"(\w+)(?: as \w+)?", re.sub("#.*", "", names)) * is_package
-                yield from [_file_of(base / member) or file for member in members] or [file]
+            file = _file_of(base)
+            if file is None:
+                continue
+            members = re.findall(r"(\w+)(?: as \w+)?", re.sub("#.*", "", names))
+            if file.name == "__init__.py" and members:
+                yield from (_file_of(base / member) or file for member in members)
+            else:
+                yield file
 
 
 def _file_of(base: Path) -> Path | None:

@@ -79,7 +79,7 @@ class Folder:
         for name in names:
             copy_permissions(self.path / name, draft / name)
         if not record_path.is_file() or record_path.read_bytes() != record.encode():
-            ours = [PAGE] * self._has_report() + list(_FIGURE_FILES)
+            ours = [PAGE, *_FIGURE_FILES] if self._has_report() else list(_FIGURE_FILES)
             outdated = [name for name in ours if (self.path / name).is_file()]
             for name in outdated:
                 (self.path / name).unlink()

@@ -75,7 +75,7 @@ class Modes:
         return pd.DataFrame(columns).rename_axis("mode")
 
     def _headline(self) -> str:
-        text = f"{self.count} mode{'s' * (self.count != 1)} in {self.size:,} values"
+        text = f"{self.count} {'mode' if self.count == 1 else 'modes'} in {self.size:,} values"
         if self.strays:
             text += f", {self.strays:.1%} of them strays"
         if self.confidence is not None:

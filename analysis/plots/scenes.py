@@ -156,10 +156,12 @@ class Scene:
 
         key: list[Artist] = []
         for state, colour in zip(State, _state_colours(), strict=True):
-            label = style.NAMES[state.name.split("_")[0]] + ", dormant" * state.dormant
+            label = style.NAMES[state.name.split("_")[0]]
+            if state.dormant:
+                label += ", dormant"
             key.append(Patch(color=colour, label=label))
         for name in self.edges:
-            colour, head = style.COLOURS[name], ">" * (name in self.directed)
+            colour, head = style.COLOURS[name], ">" if name in self.directed else ""
             key.append(Line2D([], [], color=colour, marker=head, label=f"edge of {name}"))
         return key
 

@@ -170,11 +170,11 @@ def _say(names: list[str], found: dict[Settings, "Modes"]) -> None:
             f"\n{len(found):,} samples, by {', '.join(names)}. --out saves each one's modes."
         )
         for count, samples in sorted(Counter(one.count for one in found.values()).items()):
-            output.say(f"  with {count} mode{'s' * (count != 1)}: {samples:,}")
+            output.say(f"  with {count} {'mode' if count == 1 else 'modes'}: {samples:,}")
         return
     for settings, one in found.items():
         title = _title(names, settings)
-        output.say(f"\n{title}{': ' * bool(title)}{one}")
+        output.say(f"\n{title}: {one}" if title else f"\n{one}")
 
 
 def _rows(found: "Modes") -> "pd.DataFrame":

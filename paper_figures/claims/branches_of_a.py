@@ -137,7 +137,7 @@ def a_boosts_b(lab: Lab) -> Claim:
             "Mean ceiling of B without A": alone,
             "The boost if holders of both go dormant as fast as holders of B": remaining,
         },
-        "The paper credits synergy, but in the kernel A never raises the chance of adopting B. "
+        "The paper credits synergy, but in its kernel A never raises the chance of adopting B. "
         "What A does change is dormancy: a holder of both has the mean of the two taus. The last "
         "figure takes that away.",
     )

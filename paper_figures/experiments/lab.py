@@ -138,9 +138,10 @@ class Lab:
     def comparison(self, model: Model, network: Topology, **options: Any) -> xr.Dataset:
         """The curves of `compare` for the theories of degrees, with the errors in its table."""
         options = {"runs": self.scale.theory_runs, "seed": SEED, **options}
+        options["theories"] = ["mean-field"]
         # Master equations need fixed edges, and no hubs.
-        is_solvable = network.layer_a not in ("complete", "mixed:4", "ba")
-        options["theories"] = ["mean-field", *["master-equation"] * is_solvable]
+        if network.layer_a not in ("complete", "mixed:4", "ba"):
+            options["theories"].append("master-equation")
 
         def compute() -> xr.Dataset:
             found = compare(model, network, workers=self.workers, **options)

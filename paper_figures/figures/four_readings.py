@@ -42,7 +42,8 @@ def draw(lab: Lab) -> CaptionedFigure:
         for ax, (claim, points) in zip(axes, evidence.items(), strict=True):
             line = pd.DataFrame({"x": x, **asdict(found)} for x, found in points.items())
             margins = [line.value - line.low, line.high - line.value]
-            ax.errorbar(line.x + (claim == 15) * 0.05 * (place - 1.5), line.value, margins, **look)
+            shift = 0.05 * (place - 1.5) if claim == 15 else 0  # or its bars would overlap
+            ax.errorbar(line.x + shift, line.value, margins, **look)
             records.append(line.assign(reading=reading.label, claim=claim))
         fall = evidence[9][0.02].minus(evidence[9][0.03])
         gap = evidence[15][1].minus(evidence[15][0])

@@ -23,13 +23,13 @@ def drawn():
     return draw(streams.new_stream(), np.arange(4, dtype=np.uint64), 3200 * GENERATORS)
 
 
-def test_each_lane_is_numpys_sfc64(drawn):
+def test_each_generator_is_numpys_sfc64(drawn):
     words, uniforms, _ = drawn
-    for lane in (0, 1, GENERATORS - 1):
+    for index in (0, 1, GENERATORS - 1):
         generator = np.random.SFC64()
-        generator.state = {**generator.state, "state": {"state": words[lane::GENERATORS].copy()}}
+        generator.state = {**generator.state, "state": {"state": words[index::GENERATORS].copy()}}
         expected = ((generator.random_raw(3200) >> np.uint64(12)) + 0.5) / 2**52
-        assert np.array_equal(uniforms[lane::GENERATORS], expected)
+        assert np.array_equal(uniforms[index::GENERATORS], expected)
 
 
 def test_the_logarithm_has_double_precision(drawn):
@@ -37,8 +37,8 @@ def test_the_logarithm_has_double_precision(drawn):
     np.testing.assert_allclose(exponentials, -np.log(uniforms), rtol=1e-15)
 
 
-def test_lanes_are_uniform_and_unrelated(drawn):
-    by_lane = drawn[1].reshape(-1, GENERATORS)
-    assert stats.kstest(by_lane.ravel(), "uniform").pvalue > 1e-4
-    correlations = np.corrcoef(by_lane.T)[np.triu_indices(GENERATORS, 1)]
-    assert stats.kstest(correlations * np.sqrt(len(by_lane)), "norm").pvalue > 1e-4
+def test_the_generators_are_uniform_and_unrelated(drawn):
+    side_by_side = drawn[1].reshape(-1, GENERATORS)
+    assert stats.kstest(side_by_side.ravel(), "uniform").pvalue > 1e-4
+    correlations = np.corrcoef(side_by_side.T)[np.triu_indices(GENERATORS, 1)]
+    assert stats.kstest(correlations * np.sqrt(len(side_by_side)), "norm").pvalue > 1e-4
