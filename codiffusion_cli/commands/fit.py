@@ -1,6 +1,6 @@
 """`codiffusion fit` and `codiffusion fit-curves`."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -11,19 +11,29 @@ from codiffusion_cli import output
 from codiffusion_cli.flags import OUTPUT, Out, flag
 from codiffusion_cli.groups import signature_of
 from codiffusion_cli.network_flags import NetworkFlags
-from codiffusion_cli.parsing import parse_degree, parse_list
+from codiffusion_cli.parsing import parse_degree, parse_list, refuse
 
 if TYPE_CHECKING:
     from analysis import Fit
+    from codiffusion.networks.topology import Network
 
 _WHAT, _HELD = "What to estimate", "Hold a parameter at a value"
 _TABLE, _SAMPLING = "The table", "Sampling, where dormancy is unseen"
 _AMBIGUOUS = "If the table's file is ambiguous"
-_TIMES = "Times and steps"
+_TIMES, _EFFECTS = "Times and steps", "Does A help B, and who adopts sooner"
+_WAVES, _FORECAST = "Networks that change", "What comes next"
 _PERIOD = "The length of one step: a number, or for dates such as week, '3 months', 6h or wave."
 _TIME_FORMAT = (
     "How times are written, if in doubt: number, year-month, year-week, year-quarter, "
     "school-year, excel, unix, day-first, month-first, or a pattern such as %d/%m/%y."
+)
+_COVARIATES = (
+    "Columns of --node-table or of the adoptions, such as age,village. village=3 makes 3 the "
+    "reference of a category. village=number and size=category say what kind a column is."
+)
+_NETWORK_AT = (
+    "The network that governs the steps from a time on, as in 1995=ties95.csv. Give it for each "
+    "wave, in place of --network, and twice with one time for one file per layer."
 )
 _COLUMNS = (
     "Such as node=id,adopted_a=year. A time with a flag: time=weeks,event=status. A 0/1 panel: "
@@ -108,6 +118,58 @@ class AdoptionFlags:
 
 
 @dataclass
+class EffectFlags:
+    """What else acts on adoption."""
+
+    interaction: Annotated[
+        bool,
+        flag(
+            _EFFECTS,
+            "Estimate how holding one contagion changes the pull of the other.",
+            "--interaction",
+        ),
+    ] = False
+    covariates: Annotated[str | None, flag(_EFFECTS, _COVARIATES)] = None
+    node_table: Annotated[
+        Path | None, flag(_EFFECTS, "A file with a row for each node, which holds covariates.")
+    ] = None
+    missing_covariates: Annotated[
+        str, flag(_EFFECTS, "If a node lacks a covariate: refuse, or omit it with its ties.")
+    ] = "refuse"
+    period_effects: Annotated[
+        bool, flag(_EFFECTS, "Give each period a factor of its own.", "--period-effects")
+    ] = False
+
+    def arguments(self) -> dict[str, Any]:
+        return asdict(self) | {"covariates": self.covariates and parse_list(self.covariates)}
+
+
+@dataclass(kw_only=True)
+class WaveFlags:
+    """One network, or one for each wave."""
+
+    where: NetworkFlags
+    network_at: Annotated[list[str] | None, flag(_WAVES, _NETWORK_AT, metavar="TIME=FILE")] = None
+
+    def load(self) -> "Network | dict[str, Network]":
+        if not self.network_at:
+            return self.where.load()
+        if self.where.network:
+            refuse("--network cannot go with --network-at. Give the first network a time too.")
+        files: dict[str, list[Path]] = {}
+        for item in self.network_at:
+            time, _, path = item.partition("=")
+            if not time.strip() or not path:
+                refuse(f"--network-at must be TIME=FILE, as in 1995=ties.csv; not {item!r}.")
+            files.setdefault(time.strip(), []).append(Path(path))
+        networks = {}
+        for time, paths in files.items():
+            output.say(f"From {time} on:")
+            networks[time] = replace(self.where, network=paths).load()
+        return networks
+
+
+@dataclass
 class CurveFlags:
     """What the table of curves means."""
 
@@ -148,9 +210,10 @@ def fit(
     ],
     free: Free = None,
     *,
+    effects: EffectFlags,
     held: HeldFlags,
     meaning: AdoptionFlags,
-    where: NetworkFlags,
+    networks: WaveFlags,
     dialect: DialectFlags,
     sampling: SamplingFlags,
     plot: Picture = Path("fit.png"),
@@ -163,8 +226,9 @@ def fit(
     import analysis
 
     options = held.arguments() | meaning.arguments() | dialect.arguments() | asdict(sampling)
+    options |= effects.arguments()
     output.check_outputs(out, plot)
-    _report(analysis.fit(adoptions, where.load(), free=free, **options), out, plot)
+    _report(analysis.fit(adoptions, networks.load(), free=free, **options), out, plot)
 
 
 def fit_curves(

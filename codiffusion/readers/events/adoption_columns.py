@@ -10,9 +10,9 @@ import numpy as np
 
 from codiffusion.errors import InputError
 from codiffusion.readers.events import flags, waves
-from codiffusion.readers.events.advice import Settings, choices, doubt
+from codiffusion.readers.events.advice import Settings, choices
 from codiffusion.readers.events.codes import cells_of, is_gap
-from codiffusion.readers.events.columns import Roles, words_of
+from codiffusion.readers.events.columns import Roles
 from codiffusion.readers.events.opening import INDEX
 from codiffusion.readers.events.time_columns import is_time
 from codiffusion.readers.tables import Table, numerals
@@ -25,25 +25,25 @@ ROLES = (
 )  # fmt: skip
 
 NODE = ("node", "node(id|label|name)|id", "name|label|person|respondent|actor|user|ego|vertex")
-_UNIT = "time|year|date|month|week|day|step|period|wave"
-_PLAIN_TIME = f"t|{_UNIT}|year(month|quarter|week|monthday)"
-_OTHER_TIME = (
+UNIT = "time|year|date|month|week|day|step|period|wave"
+PLAIN_TIME = f"t|{UNIT}|year(month|quarter|week|monthday)"
+OTHER_TIME = (
     "(surv(ival)?|event|analysis)(time|date)|duration|futime|tte|timetoevent|timestamp|datetime"
     "|quarter|round|yr|hour|(time|year|month|week|day)s|t?stop"
 )
-_SURE_TIME = f"toa|adopted([ab]|at|on|in)|.*adopt.*({_UNIT})|({_UNIT}).*adopt.*|tadopt.*"
+SURE_TIME = f"toa|adopted([ab]|at|on|in)|.*adopt.*({UNIT})|({UNIT}).*adopt.*|tadopt.*"
 _EVENT = (
     "event|(has|is|ever)?adopt(ed|er|ion|s)?(flag|status|dummy|yn)?|event(flag|observed|status)"
 )
 _STATUS = "status|observed|e|d|delta|fail(ed|ure)?|outcome"
 _CENSORED = "(is|right)?cens(or(ed|ing)?)?"
-_END = (
-    f"(t|{_UNIT})?(end|exit)({_UNIT})?|(end|last)(of)?(obs|observation|followup|study)({_UNIT})?"
-    f"|(obs|observation|followup|study)(end|until)|last(seen|observed|contact|wave)({_UNIT})?"
-    f"|observeduntil|cens(or(ed|ing)?)?({_UNIT}|at|on)?|(t|{_UNIT})cens(or(ed|ing)?)?"
-    f"|(left|dropout|droppedout)({_UNIT}|at|in|on)?"
+END = (
+    f"(t|{UNIT})?(end|exit)({UNIT})?|(end|last)(of)?(obs|observation|followup|study)({UNIT})?"
+    f"|(obs|observation|followup|study)(end|until)|last(seen|observed|contact|wave)({UNIT})?"
+    f"|observeduntil|cens(or(ed|ing)?)?({UNIT}|at|on)?|(t|{UNIT})cens(or(ed|ing)?)?"
+    f"|(left|dropout|droppedout)({UNIT}|at|in|on)?"
 )
-_ENTRY = f"t?start({_UNIT})?|entry({_UNIT})?|t0"
+_ENTRY = f"t?start({UNIT})?|entry({UNIT})?|t0"
 
 IsNode = Callable[[Hashable], bool]
 
@@ -54,7 +54,7 @@ class AdoptionRoles(Roles):
     series: dict[str, waves.Series]
     network_size: int
 
-    def find(self, is_node: IsNode, network_size: int, notes: list[str]) -> None:
+    def find(self, is_node: IsNode, network_size: int) -> None:
         self.network_size = network_size
         self._take_asked_series()
         self.recognise("node", *NODE)
@@ -74,14 +74,11 @@ class AdoptionRoles(Roles):
             self.recognise("dormant", "dormant")
         else:
             self._find_flags()
-            self._question_times(notes)
         self._find_end()
 
     def repeats_people(self) -> bool:
         keys = [self[role] for role in ("node", "run", "contagion") if role in self]
-        return "node" in self and len(np.unique(self.table.codes[:, keys], axis=0)) < len(
-            self.table
-        )
+        return "node" in self and not self.tell_apart(keys)
 
     def as_panel(self) -> dict[str, Settings]:
         """The ways in which columns of yes and no could tell a person's rows apart."""
@@ -145,7 +142,7 @@ class AdoptionRoles(Roles):
                 self.recognise(role, f"adopted{letter}")
         if "time" not in self:
             for role, flag, letter in zip(TIMES, FLAGS, "ab", strict=True):
-                own = self.matching(f"(t|toa|duration|{_UNIT}){letter}")
+                own = self.matching(f"(t|toa|duration|{UNIT}){letter}")
                 if own and role in self and self.is_open(flag) and self.is_flag(self[role]):
                     self.found[flag] = self.found.pop(role)
                     self.found[role] = own[0]
@@ -156,7 +153,7 @@ class AdoptionRoles(Roles):
             are_flags = all(self.is_flag(self[role]) for role in named)
             is_filled = all(self.table.codes[:, self[role]].all() for role in named)
             if are_flags and (is_filled or self.repeats_people()):
-                self.recognise("time", _PLAIN_TIME, _OTHER_TIME)
+                self.recognise("time", PLAIN_TIME, OTHER_TIME)
         if not named:
             self.recognise(
                 "contagion", "contagion", "innovation|product|policy|behaviou?r|practice|technology"
@@ -180,17 +177,17 @@ class AdoptionRoles(Roles):
             for column in series
         }
         adoption = self.matching(".*adopt.*|toa")
-        has_other = bool(self.matching(f"{_PLAIN_TIME}|{_OTHER_TIME}")) or len(adoption) > 1
+        has_other = bool(self.matching(f"{PLAIN_TIME}|{OTHER_TIME}")) or len(adoption) > 1
         no_times = set()
         for column in adoption:
             cells = cells_of(self.table, column)
             is_yes_or_no = flags.is_plain(cells) and not any(map(is_gap, cells.texts))
             if flags.may_be_flag(cells) and (has_other or is_yes_or_no or column in in_series):
                 no_times.add(column)
-        self.recognise("time", "adoptiontime", _SURE_TIME, but=no_times)
+        self.recognise("time", "adoptiontime", SURE_TIME, but=no_times)
         if self.repeats_people() and any(map(self.is_flag, self.matching(f"{_EVENT}|{_STATUS}"))):
-            self.recognise("time", _PLAIN_TIME)  # and not such as 'adopting_neighbours'
-        self.recognise("time", ".*adopt.*", _PLAIN_TIME, _OTHER_TIME, but=no_times)
+            self.recognise("time", PLAIN_TIME)  # and not such as 'adopting_neighbours'
+        self.recognise("time", ".*adopt.*", PLAIN_TIME, OTHER_TIME, but=no_times)
 
     def _take_last_column_for_time(self) -> None:
         """One column that is left, beside a flag and the start of an interval, holds the times."""
@@ -255,34 +252,6 @@ class AdoptionRoles(Roles):
         if any(role in self for role in ("event", "censored", *FLAGS)):
             self.choose("entry", self.matching(_ENTRY)[:1])
 
-    def _question_times(self, notes: list[str]) -> None:
-        """Name the other columns that could be the time, if its heading left that open."""
-        if "time" not in self or "time" in self.asked or "entry" in self:
-            return
-        time = self["time"]
-        if re.fullmatch(_SURE_TIME, self.keys[time]) or self.repeats_people():
-            return
-        rivals = [
-            column
-            for column in self.spare()
-            if self._holds_times(column)
-            and not re.search("birth|born|dob", self.keys[column])
-            and not re.fullmatch(_END, self.keys[column])
-            and (
-                re.fullmatch(f"{_PLAIN_TIME}|{_OTHER_TIME}", self.keys[column])
-                or words_of(self.table.heading(column)) & {*_UNIT.split("|"), "when", "first"}
-            )
-        ]
-        if rivals:
-            title = self.table.title
-            ways = {f"they are in {title(c)}": self.setting(time=c) for c in [time, *rivals[:3]]}
-            cause = f"the times of adoption were read from column {title(time)}, and not from "
-            notes.append(doubt(cause + " or ".join(map(title, rivals[:3])), ways))
-
-    def _holds_times(self, column: int) -> bool:
-        cells = set(self.table.sample(column)[:200])
-        return len(cells) > 2 and 2 * sum(map(is_time, cells)) > len(cells)
-
     def _find_end(self) -> None:
         """A column of ends must be on the scale of the times. Those who never adopt have one."""
         times = [self[role] for role in ("time", *TIMES) if role in self]
@@ -290,7 +259,7 @@ class AdoptionRoles(Roles):
         scale += [time for series in self.series.values() for time in series.values()]
         columns = [
             column
-            for column in self.matching(_END)
+            for column in self.matching(END)
             if not self.is_flag(column)
             and _is_on_scale(self.table.sample(column), scale)
             and not _is_only_for_adopters(self.table, column, times)
@@ -313,31 +282,3 @@ def _is_only_for_adopters(table: Table, column: int, times: list[int]) -> bool:
     is_filled = np.array([not is_gap(str(word)) for word in table.words])[table.codes]
     never = ~is_filled[:, times].any(axis=1)
     return bool(times and never.any() and not is_filled[never, column].any())
-
-
-def question_unused(roles: AdoptionRoles, has_end: bool, notes: list[str]) -> None:
-    """Name the unused columns that could be an end of observation or of spreading."""
-    table = roles.table
-    for column in roles.spare():
-        name, cells = roles.keys[column], set(table.sample(column)[:200])
-        if not cells or not all(map(is_time, cells)):
-            continue
-        is_marked = roles.is_flag(column)
-        leaves = re.search(
-            "interview|survey(year|date)|follow|moved|died|death|dropout|lost|attrit|until|left|exit",
-            name,
-        )
-        stops = re.search(
-            "dorman|recover|stopp|quit|discontinu|abandon|disadopt|removal|removed", name
-        )
-        ways: dict[str, Settings] = {}
-        if (leaves or re.fullmatch(_END, name)) and roles.is_open("end") and not is_marked:
-            is_settled = len(cells) == 1 and has_end
-            if not is_settled and not re.search("follower", name):
-                ways["it is each person's end of observation"] = roles.setting(end=column)
-                ways["it is not"] = roles.setting(end="")
-        elif stops and roles.is_open("dormant") and not is_marked:
-            ways["it is when adopters stopped spreading"] = roles.setting(dormant=column)
-            ways["it is not"] = roles.setting(dormant="")
-        if ways:
-            notes.append(doubt(f"column {table.title(column)} was not used", ways))

@@ -14,17 +14,20 @@ from codiffusion.networks.edges import counted
 from codiffusion.networks.multiplex import Multiplex
 from codiffusion.networks.topology import Network
 from codiffusion.readers.events import covariates as traits
-from codiffusion.readers.events.adoption_columns import ROLES, AdoptionRoles, question_unused
+from codiffusion.readers.events.adoption_columns import ROLES, AdoptionRoles
 from codiffusion.readers.events.advice import choices
 from codiffusion.readers.events.calendar import Calendar, Time
 from codiffusion.readers.events.codes import CodeBook, Codes, checked_codes
 from codiffusion.readers.events.columns import Columns
-from codiffusion.readers.events.covariates import Column, Covariates, Names
-from codiffusion.readers.events.layouts import People, Reading, people_of, read_records
+from codiffusion.readers.events.covariate_values import Column, read_columns
+from codiffusion.readers.events.covariates import Covariates, Names
+from codiffusion.readers.events.layouts import Reading, read_records
 from codiffusion.readers.events.matching import Matched, Waves, on_network
 from codiffusion.readers.events.opening import INDEX, Dialect, Source, naming_table, opened, warn_of
+from codiffusion.readers.events.people import People, people_of
 from codiffusion.readers.events.periods import Period, checked_period
 from codiffusion.readers.events.time_columns import checked_format
+from codiffusion.readers.events.unused_columns import question_rival_times, question_unused
 from codiffusion.readers.events.window import Window, in_steps, networks_by_step
 from codiffusion.readers.phrasing import listed, option
 from codiffusion.readers.tables import Table, headers
@@ -98,11 +101,12 @@ def read_events(
     )
     waves = Waves(network, notes)
 
-    with opened("adoptions", adoptions, dialect, notes) as table:
+    with opened("adoptions", adoptions, dialect, notes, len(waves.labels)) as table:
         roles = AdoptionRoles(_without_summary(table, waves, notes), columns, ROLES)
         carried = traits.located(roles.table, names)
         roles.reserved |= {column for column, _ in carried.values()}
-        roles.find(waves.is_node, len(waves.labels), notes)
+        roles.find(waves.is_node, len(waves.labels))
+        question_rival_times(roles, notes)
         people = people_of(roles, waves.is_node)
         records = read_records(roles, people, reading, notes)
         question_unused(roles, end is not None, notes)
@@ -200,7 +204,7 @@ def _covariates(
             if column in roles.found.values():
                 raise InputError(f"column {table.title(column)} cannot be a covariate too.")
         of_row = people.node[people.of_row]
-        found |= traits.read_columns(
+        found |= read_columns(
             table, carried, people.labels, of_row, adoptions, dialect.decimal, notes
         )
     return [found[name] for name in names]

@@ -14,7 +14,8 @@ from codiffusion.errors import InputError
 from codiffusion.readers.events import spellings
 from codiffusion.readers.events.advice import choices, give
 from codiffusion.readers.events.spellings import DAY, Moment
-from codiffusion.readers.events.time_columns import Moments, as_dates, read_moments
+from codiffusion.readers.events.time_columns import Moments, read_moments
+from codiffusion.readers.events.time_formats import as_dates
 from codiffusion.readers.phrasing import listed
 
 if TYPE_CHECKING:

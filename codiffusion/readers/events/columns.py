@@ -80,6 +80,12 @@ class Roles:
             raise InputError(choices(f"{role} could be in column {titles}", ways))
         self.found[role] = columns[0]
 
+    def tell_apart(self, columns: list[int]) -> bool:
+        """Whether no two rows are the same in all of these columns."""
+        import pandas as pd
+
+        return not pd.DataFrame(self.table.codes[:, columns]).duplicated().any()
+
     def setting(self, **roles: int | str) -> Settings:
         """The option `columns` with these roles, and with those that were given already."""
         names = {

@@ -3,35 +3,38 @@
 from __future__ import annotations
 
 import re
-from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
 from codiffusion.errors import InputError
 from codiffusion.readers.events import waves
-from codiffusion.readers.events.advice import Settings, choices, doubt
-from codiffusion.readers.events.codes import Cells, cells_of, is_gap, joined
-from codiffusion.readers.events.columns import Roles, names_in, words_of
-from codiffusion.readers.events.opening import INDEX
+from codiffusion.readers.events.advice import choices, doubt
+from codiffusion.readers.events.codes import Cells, cells_of, joined
+from codiffusion.readers.events.columns import Roles, words_of
+from codiffusion.readers.events.entities import (
+    NAMES,
+    SHARES,
+    chosen_rows,
+    entities_of,
+    numeric_columns,
+)
 from codiffusion.readers.events.spellings import read
 from codiffusion.readers.events.time_columns import is_time, is_time_heading
 from codiffusion.readers.phrasing import listed
 from codiffusion.readers.tables import numerals
-from codiffusion.readers.tables.decoding import key
 
-SHARES = ("share_a", "share_b", "share_both")
 ROLES = ("time", *SHARES, "contagion", "share")
 
-_NAMES = ("(share|adopted)?a", "(share|adopted)?b", "(share|adopted)?(both|ab)")
 _GENERIC = "share|value|obsvalue|adopt(ed|ion)(share|rate)?|percent(age)?|proportion|fraction|y"
 _STATISTICS = {
     *("lower", "upper", "low", "high", "lo", "hi", "lwr", "upr", "lb", "ub", "lcl", "ucl", "lci"),
     *("uci", "ci", "cl", "se", "sd", "std", "stderr", "err", "error", "var", "variance", "moe"),
     *("margin", "min", "max", "fit", "fitted", "pred", "predicted", "forecast", "smoothed"),
-    *("trend", "n", "sample", "population", "weight", "new", "change", "growth"),
+    *("trend", "n", "sample", "size", "population", "weight", "change", "growth", "bound"),
+    *("limit", "conf", "confidence", "interval", "band", "standard", "deviation", "of"),
 }
-_PLACES = "country(name)?|state|region|province|city|village|district|area|geo|location|run"
+_BOUNDS = {"lower", "upper", "ci", "se", "sd", "error", "min", "max", "fitted", "predicted"}
 
 
 class Curve(NamedTuple):
@@ -41,11 +44,6 @@ class Curve(NamedTuple):
     rows: np.ndarray  # in the table
     times: Cells
     shares: Cells
-
-
-def is_empty(cell: str) -> bool:
-    """Statistical offices have their own marks for a gap."""
-    return is_gap(cell) or cell in ("..", "...", "…", ":")
 
 
 def curves_in(roles: Roles, contagions: object, notes: list[str]) -> list[Curve]:
@@ -58,13 +56,13 @@ def curves_in(roles: Roles, contagions: object, notes: list[str]) -> list[Curve]
 
     table = roles.table
     _find_time(roles, notes)
-    for role, pattern in zip(SHARES, _NAMES, strict=True):
+    for role, pattern in zip(SHARES, NAMES, strict=True):
         roles.recognise(role, pattern)
     if "time" not in roles:
         raise roles.lacking("times", "time=1,share_a=2")
     is_long = len(table.distinct(roles["time"])) < np.count_nonzero(table.codes[:, roles["time"]])
     names = (
-        _entities(roles, [roles["time"]], contagions)
+        entities_of(roles, [roles["time"]], contagions)
         if is_long or contagions is not None or "contagion" in roles
         else None
     )
@@ -86,10 +84,10 @@ def curves_in(roles: Roles, contagions: object, notes: list[str]) -> list[Curve]
         ]
     elif len(columns) == 1:
         (column,) = columns.values()
-        chosen = _chosen(roles, names, contagions, notes)
+        chosen = chosen_rows(roles, names, contagions, notes)
         parts = [(role, rows, column) for role, rows in chosen.items()]
     else:
-        (rows,) = _chosen(roles, names, contagions, notes, most=1).values()
+        (rows,) = chosen_rows(roles, names, contagions, notes, most=1).values()
         parts = [(role, rows, column) for role, column in columns.items()]
     roles.describe(
         "a column for each curve" if names is None else "a row for each curve and time", notes
@@ -113,11 +111,11 @@ def _one_to_a_row(
 ) -> list[Curve]:
     table = roles.table
     roles.reserved |= set(series)
-    names = _entities(roles, [], contagions) if len(table) > 1 or contagions is not None else None
+    names = entities_of(roles, [], contagions) if len(table) > 1 or contagions is not None else None
     if names is None and len(table) > 1:
         raise InputError("several rows have a column for each time, but no column names them.")
     chosen = (
-        {"share_a": np.arange(1)} if names is None else _chosen(roles, names, contagions, notes)
+        {"share_a": np.arange(1)} if names is None else chosen_rows(roles, names, contagions, notes)
     )
     first, *_, last = map(table.title, series)
     roles.describe(f"a column for each time ({first} to {last})", notes)
@@ -179,27 +177,20 @@ def _holds_dates(cells: list[str]) -> bool:
     return bool(cells) and all(is_time(cell) and not read(cell, "number") for cell in cells)
 
 
-def _candidates(roles: Roles) -> list[int]:
-    """The spare columns that hold numbers, and not the same one throughout."""
-    found = []
-    for column in roles.spare():
-        cells = {cell for cell in roles.table.sample(column) if not is_empty(cell)}
-        amounts = sum(numerals.is_number(cell) or numerals.is_bound(cell) for cell in cells)
-        is_timing = is_time_heading(roles.table.heading(column))
-        if len(cells) > 1 and 2 * amounts > len(cells) and not is_timing:
-            found.append(column)
-    return found
-
-
 def _is_statistic(roles: Roles, column: int) -> bool:
+    """Whether the heading only qualifies another, as 'lower_ci' and 'radio_se' do."""
     heading = roles.table.heading(column)
-    is_quantile = re.search(r"(?i)(^|[\W_])([pq]\d+|[\d.]+ ?%)$", heading)
-    return bool(words_of(heading) & _STATISTICS or is_quantile)
+    if re.fullmatch(r"(?i)[pq][\d.]+|[\d.]+ ?%", heading):  # a quantile
+        return True
+    words = words_of(heading)
+    rest = words - _STATISTICS - {"share", "adopted", "adoption", "a", "b"}
+    qualifies = not rest or rest in map(words_of, roles.table.names or [])
+    return bool(words & _STATISTICS) and qualifies
 
 
 def _find_shares(roles: Roles, is_long: bool, notes: list[str]) -> None:
     """Without telling headings, one or two columns of numbers are the curves."""
-    table, candidates = roles.table, _candidates(roles)
+    table, candidates = roles.table, numeric_columns(roles)
     curves = [column for column in candidates if not _is_statistic(roles, column)] or candidates
     generic = [column for column in curves if re.fullmatch(_GENERIC, roles.keys[column])]
     if len(generic) == 1:
@@ -221,7 +212,8 @@ def _find_shares(roles: Roles, is_long: bool, notes: list[str]) -> None:
         both = np.isfinite(a + b) & (a > 0)
         is_scaled = both.sum() > 2 and np.ptp(b[both] / a[both]) < 1e-3
         names = sorted((roles.keys[column] for column in curves), key=len)
-        if is_scaled or names[0] in names[1] or any(_is_statistic(roles, c) for c in curves):
+        is_bound = any(words_of(table.heading(column)) & _BOUNDS for column in curves)
+        if is_scaled or names[0] in names[1] or is_bound:
             ways = {
                 "they are two contagions": roles.setting(share_a=curves[0], share_b=curves[1]),
                 "only the first is one": roles.setting(share_a=curves[0], share_b=""),
@@ -239,7 +231,7 @@ def _question_further_curves(roles: Roles, notes: list[str]) -> None:
     if "share_b" in roles.asked or not used:
         return
     highest = np.nanmax(table.amounts(next(iter(used.values()))), initial=1)
-    for column in _candidates(roles):
+    for column in numeric_columns(roles):
         values = table.amounts(column)
         if not _is_statistic(roles, column) and np.nanmax(values) <= (
             100 if highest > 1.1 else 1.1
@@ -252,99 +244,3 @@ def _question_further_curves(roles: Roles, notes: list[str]) -> None:
             notes.append(
                 doubt(f"column {table.title(column)} could be a curve, and was not used", ways)
             )
-
-
-def _entities(roles: Roles, times: list[int], contagions: object) -> np.ndarray | None:
-    """(row,): the name of each row's curve, from the columns that tell repeated times apart."""
-    table = roles.table
-    if "contagion" in roles:
-        options = [(roles["contagion"],)]
-    else:
-        spare = [*roles.spare(), *(c for c in roles.unnamed() if c not in roles.found.values())]
-        amounts = set(_candidates(roles))
-        labels = [
-            column
-            for column in sorted(spare, key=lambda column: column in amounts)
-            if not (table.heading(column) == INDEX and table.is_counter(column))
-            and not is_time_heading(table.heading(column))
-            and (not times or 2 * len(table.distinct(column)) <= len(table))
-            and all(
-                cell.isdecimal() or not numerals.is_number(cell) for cell in table.sample(column)
-            )
-        ][:8]
-        varying = [column for column in labels if len(table.distinct(column)) > 1]
-        options = [*combinations(varying or labels, 1), *combinations(varying, 2)]
-        options = [
-            columns
-            for columns in options
-            if len(np.unique(table.codes[:, [*columns, *times]], axis=0)) == len(table)
-        ]
-    named = []
-    for columns in options:
-        rows = zip(*(table.texts(table.codes[:, column]) for column in columns), strict=True)
-        named.append((columns, np.array(["/".join(row).strip() for row in rows])))
-    if contagions is not None:
-        if not named:
-            raise InputError("contagions needs a column that names each row's curve.")
-        # A country may be asked for by its name or by its code.
-        wanted = names_in("contagions", contagions)[:1]
-        named.sort(key=lambda each: not set(map(key, wanted)) <= set(map(key, set(each[1]))))
-    if not named:
-        return None
-    columns, names = named[0]
-    roles.found["contagion"] = columns[0]
-    roles.reserved |= set(columns)
-    return names
-
-
-def _chosen(
-    roles: Roles, names: np.ndarray, contagions: object, notes: list[str], most: int = 3
-) -> dict[str, np.ndarray]:
-    """The rows of each curve that is fitted."""
-    known = list(dict.fromkeys(names.tolist()))
-    title = roles.table.title(roles["contagion"])
-    by_role = {
-        role: name
-        for role, pattern in zip(SHARES, _NAMES, strict=True)
-        for name in known
-        if re.fullmatch(pattern, key(name))
-    }
-    ways: dict[str, Settings] = {f"it is {known[0]!r} alone": {"contagions": known[0]}}
-    if most > 1 and len(known) > 1:
-        ways["they are A and B"] = {"contagions": ",".join(known[:2])}
-    if contagions is not None:
-        by_role = dict(zip(SHARES, _asked(known, contagions, most, title), strict=False))
-    elif most == 1 or len(by_role) < len(known):
-        others = [name for name in known if name != by_role.get("share_both")]
-        if len(others) > min(most, 2):
-            cause = f"column {title} names {len(known):,} curves: {listed(known)}. Choose from them"
-            raise InputError(choices(cause, ways))
-        both = {role: name for role, name in by_role.items() if role == "share_both"}
-        by_role = dict(zip(SHARES, others, strict=False)) | both
-        if len(others) == 2 and re.fullmatch(_PLACES, roles.keys[roles["contagion"]]):
-            cause = (
-                f"the two curves in column {title} were fitted as two contagions in one population"
-            )
-            notes.append(doubt(cause, ways))
-    notes.append(", ".join(f"{role} is {name!r}" for role, name in by_role.items()))
-    rows = {role: np.flatnonzero(names == name) for role, name in by_role.items()}
-    if "time" not in roles and any(len(each) > 1 for each in rows.values()):
-        raise InputError(f"column {title} gives several rows one name. Keep one row for each.")
-    return rows
-
-
-def _asked(known: list[str], contagions: object, most: int, title: str) -> list[str]:
-    """The names that the user chose. One may hold a comma, as 'Korea, Rep.' does."""
-    by_key = {key(name): name for name in known} | {name: name for name in known}
-    found, pending = [], ""
-    for item in names_in("contagions", contagions):
-        pending = f"{pending}, {item}" if pending else item
-        if name := by_key.get(pending) or by_key.get(key(pending)):
-            found.append(name)
-            pending = ""
-    if pending or not 1 <= len(set(found)) == len(found) <= most:
-        count = "one" if most == 1 else "A, and perhaps B and both,"
-        raise InputError(
-            f"contagions must name {count} of those in column {title}: {listed(known)}."
-        )
-    return found

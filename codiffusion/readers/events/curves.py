@@ -15,7 +15,8 @@ from codiffusion.readers.events.advice import Settings, choices, doubt, give
 from codiffusion.readers.events.calendar import Calendar, Time
 from codiffusion.readers.events.codes import joined
 from codiffusion.readers.events.columns import Columns, Roles
-from codiffusion.readers.events.curve_columns import ROLES, SHARES, Curve, curves_in, is_empty
+from codiffusion.readers.events.curve_columns import ROLES, Curve, curves_in
+from codiffusion.readers.events.entities import SHARES, is_empty
 from codiffusion.readers.events.opening import INDEX, Dialect, Source, opened, warn_of
 from codiffusion.readers.events.periods import Period, calendar_of, checked_period
 from codiffusion.readers.events.time_columns import checked_format, is_time, read_moments

@@ -12,7 +12,7 @@ from codiffusion.errors import InputError
 from codiffusion.readers.events.advice import Settings, choices, doubt
 from codiffusion.readers.events.calendar import SECONDS, Calendar
 from codiffusion.readers.events.codes import CodeBook
-from codiffusion.readers.events.time_columns import as_dates
+from codiffusion.readers.events.time_formats import as_dates
 from codiffusion.readers.phrasing import Caveat
 
 MOST_STEPS = 100_000

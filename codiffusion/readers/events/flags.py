@@ -61,6 +61,8 @@ def read_flag(
     said = np.full(len(cells.texts), GAP)
     if adopted:
         said[answers] = cells.among(adopted)[answers]
+        if said[answers].all():  # only a tick or nothing
+            said[is_empty & ~is_unknown] = NO
     elif None not in meanings:
         said[answers] = meanings
     elif (censored := censored_value(cells, answers, when)) is not None:
@@ -90,10 +92,13 @@ def readings(cells: Cells, unknown: tuple[str, ...]) -> dict[str, Settings]:
     values = values_of(cells)
     codes = [value for value in values if _SURVEY_CODE.fullmatch(value)]
     more = {"unknown": ",".join(dict.fromkeys([*unknown, *codes]))} if codes else {}
-    return {
-        f"{value} means adopted": {"adopted": value} | more
-        for value in [each for each in values if each not in codes][:_MOST_VALUES]
+    answers = [value for value in values if value not in codes]
+    ways: dict[str, Settings] = {
+        f"{value} means adopted": {"adopted": value, **more} for value in answers[:_MOST_VALUES]
     }
+    if 2 < len(answers) <= 2 * _MOST_VALUES and answers[0].isdecimal():  # such as how often
+        ways[f"all but {answers[0]} do"] = {"adopted": ",".join(answers[1:]), **more}
+    return ways
 
 
 def _meaning(text: str, label: str, is_inverse: bool = False) -> int | None:

@@ -7,7 +7,6 @@ yes, and a person who never says yes is observed until their last no.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable
 from functools import partial
 from typing import NamedTuple
 
@@ -16,13 +15,15 @@ import numpy as np
 from codiffusion.errors import InputError
 from codiffusion.networks.edges import counted
 from codiffusion.readers.events.adoption_columns import AdoptionRoles
-from codiffusion.readers.events.advice import Settings, choices, doubt
+from codiffusion.readers.events.advice import Settings, doubt
+from codiffusion.readers.events.answers import said_in
 from codiffusion.readers.events.calendar import Calendar
 from codiffusion.readers.events.codes import CodeBook, cells_of, coded_times
 from codiffusion.readers.events.flags import GAP, NO, YES
+from codiffusion.readers.events.people import People, check_repeats
 from codiffusion.readers.events.periods import Length, calendar_of
 from codiffusion.readers.events.time_columns import read_moments
-from codiffusion.readers.events.tracks import Track, said_in, tracks_of
+from codiffusion.readers.events.tracks import Track, tracks_of
 from codiffusion.readers.phrasing import Caveat
 from codiffusion.readers.tables import Table
 
@@ -40,15 +41,6 @@ class Reading(NamedTuple):
     decimal: str | None
 
 
-class People(NamedTuple):
-    """A person is one node in one cascade. They are sorted by cascade."""
-
-    labels: list[Hashable]  # the table's distinct nodes
-    run: np.ndarray  # (person,)
-    node: np.ndarray  # (person,): a position among the labels
-    of_row: np.ndarray  # (row,): the person
-
-
 class Records(NamedTuple):
     """What a table says, before it meets the network. Times are values of the calendar."""
 
@@ -62,33 +54,6 @@ class Records(NamedTuple):
     is_simulated: bool  # whether it has the very columns of `analysis.history`
     dormancy_seen: bool
     calendar: Calendar
-
-
-def people_of(roles: AdoptionRoles, is_node: Callable[[Hashable], bool]) -> People:
-    table = roles.table
-    if not (named := table.codes[:, roles["node"]] != 0).all():
-        raise InputError(f"{table.place(named.argmin())} names no node.")
-    labels, node = labels_in(table, roles["node"], is_node)
-    run = np.zeros(len(table), np.intp)
-    if "run" in roles:
-        run = np.unique(table.codes[:, roles["run"]], return_inverse=True)[1]
-    keys, of_row = np.unique(run * len(labels) + node, return_inverse=True)
-    return People(labels, keys // len(labels), keys % len(labels), of_row)
-
-
-def labels_in(
-    table: Table, column: int, is_node: Callable[[Hashable], bool]
-) -> tuple[list[Hashable], np.ndarray]:
-    """The distinct nodes, and each row's. Of Stata's numbers and labels, the network's count."""
-    codes, node = np.unique(table.codes[:, column], return_inverse=True)
-    labels = [table.words[code] for code in codes.tolist()]
-    if table.heading(column) in table.variables:
-        cells = cells_of(table, column)
-        for spelling in (cells.texts, cells.aliases):
-            is_distinct = len(set(spelling)) == len(spelling)
-            if is_distinct and sum(map(is_node, spelling)) > sum(map(is_node, labels)):
-                labels, node = list(spelling), cells.index
-    return labels, node
 
 
 def read_records(
@@ -113,11 +78,9 @@ def read_records(
     said, panels, telling = [], [], np.zeros(len(moments.values), bool)
     for track, cells in zip(tracks, timed, strict=False):
         when, person = cells.values(moments.values), people.of_row[track.rows]
-        said.append(
-            said_in(
-                track, when, cells.is_censored, person, roles, reading.adopted, reading.codes, notes
-            )
-        )
+        is_single = len(np.unique(person)) == len(person)
+        codes = reading.adopted, reading.codes.unknown
+        said.append(said_in(track, when, cells.is_censored, is_single, roles, *codes, notes))
         panels.append(_is_panel(roles, track, person, when, said[-1]))
         # The times of censoring need not lie on the steps, so they do not choose the calendar.
         is_telling = (cells.position >= 0) & (panels[-1] | (said[-1] == YES))
@@ -139,7 +102,7 @@ def read_records(
     for track, cells, flag, is_panel in zip(tracks, timed, said, panels, strict=False):
         when, person = cells.values(values), people.of_row[track.rows]
         has_periods = is_panel or "entry" in roles
-        _check_repeats(roles, people, track, when, flag, has_periods)
+        check_repeats(roles, people, track, when, flag, has_periods)
         if has_periods:
             times[:, track.event], last = _of_periods(
                 track, person, when, flag, count, is_panel, notes
@@ -166,7 +129,7 @@ def read_records(
         waves,
         bool((lists_everyone & ~adopts).any()),
         has_flags or bool(roles.series),
-        {"run", "node", "adopted_a", "adopted_b", "dormant"} <= set(table.names or []),
+        {"node", "adopted_a", "adopted_b", "dormant"} <= set(table.names or []),
         any(track.event == 2 for track in tracks),
         calendar,
     )
@@ -210,39 +173,6 @@ def _is_panel(
     if later.any():
         return bool((no < yes)[later].mean() >= 0.5)
     return bool((is_timed & (when > no[person])).any())
-
-
-def _check_repeats(
-    roles: AdoptionRoles,
-    people: People,
-    track: Track,
-    when: np.ndarray,
-    said: np.ndarray,
-    has_periods: bool,
-) -> None:
-    """Rows of one person, and in a panel of one time, must agree."""
-    person = people.of_row[track.rows]
-    order = np.lexsort((when, person))
-    person, when, said = person[order], when[order], said[order]
-    same_time = (when[1:] == when[:-1]) | (np.isnan(when[1:]) & np.isnan(when[:-1]))
-    same_flag = said[1:] == said[:-1]
-    differs = same_time & ~same_flag if has_periods else ~(same_time & same_flag)
-    if not (clashes := np.flatnonzero(differs & (person[1:] == person[:-1]))).size:
-        return
-    table, rows = roles.table, np.sort(track.rows[order][clashes[0] : clashes[0] + 2])
-    cause = (
-        f"{table.place(rows[0])} and {table.place(rows[1])} give the node "
-        f"{people.labels[people.node[person[clashes[0]]]]!r} two "
-        f"{'answers at one time' if has_periods else 'times of one event'}"
-    )
-    ways = roles.as_panel() if track.flag is None else {}
-    apart = [c for c in roles.spare() if table.codes[rows[0], c] != table.codes[rows[1], c]]
-    for column in apart[:3]:
-        for role, meaning in (("run", "cascades"), ("contagion", "contagions")):
-            if role not in roles and (role == "run" or "time" in roles):
-                setting = roles.setting(**{role: column})
-                ways[f"{table.title(column)} tells {meaning} apart"] = setting
-    raise InputError(choices(cause, ways) if ways else f"{cause}. Keep only the first.")
 
 
 def _of_single_rows(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import os
 import re
 import warnings
@@ -51,8 +52,13 @@ class Dialect(NamedTuple):
 
 
 @contextmanager
-def opened(argument: str, source: Source, dialect: Dialect, notes: list[str]) -> Iterator[Table]:
-    """Yield the table below its header. An index of pandas becomes a column."""
+def opened(
+    argument: str, source: Source, dialect: Dialect, notes: list[str], nodes: float = math.inf
+) -> Iterator[Table]:
+    """Yield the table below its header. An index of pandas becomes a column.
+
+    Mere row numbers are left out if there are more of them than `nodes`.
+    """
     import pandas as pd
 
     if not isinstance(source, str | os.PathLike | pd.DataFrame | pd.Series):
@@ -65,7 +71,7 @@ def opened(argument: str, source: Source, dialect: Dialect, notes: list[str]) ->
         if isinstance(source, str | os.PathLike):
             table = _of_file(expanded(source), dialect, notes)
         else:
-            table = _of_frame(source)
+            table = _of_frame(source, nodes)
         if not len(table):
             raise InputError("the table has no rows.")
         yield _without_footnotes(table, notes)
@@ -94,7 +100,7 @@ def warn_of(notes: list[str]) -> list[str]:
     return texts
 
 
-def _of_frame(source: pd.DataFrame | pd.Series) -> Table:
+def _of_frame(source: pd.DataFrame | pd.Series, nodes: float) -> Table:
     import pandas as pd
 
     frame = source
@@ -108,7 +114,8 @@ def _of_frame(source: pd.DataFrame | pd.Series) -> Table:
         frame = frame.rename_axis(levels)
     if named := [name for name in frame.index.names if name and name not in frame.columns]:
         return from_frame(frame.reset_index(named))
-    if any(frame.index.names):
+    has_row_numbers = isinstance(frame.index, pd.RangeIndex) and frame.shape[1] > 1
+    if any(frame.index.names) or (has_row_numbers and len(frame) > nodes):
         return from_frame(frame)
     labels = pd.Series(frame.index).map(as_cell) if frame.index.dtype == object else frame.index
     frame = frame.reset_index(drop=True)

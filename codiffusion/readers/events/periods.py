@@ -14,7 +14,8 @@ from codiffusion.readers.events import spellings
 from codiffusion.readers.events.advice import Settings, choices, doubt, give
 from codiffusion.readers.events.calendar import SECONDS, Calendar
 from codiffusion.readers.events.spellings import DAY
-from codiffusion.readers.events.time_columns import Moments, are_years, as_dates
+from codiffusion.readers.events.time_columns import Moments
+from codiffusion.readers.events.time_formats import are_years, as_dates
 from codiffusion.readers.phrasing import Caveat, option
 
 if TYPE_CHECKING:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +10,11 @@ from codiffusion.errors import InputError
 from codiffusion.networks.edges import counted
 from codiffusion.readers.events import flags
 from codiffusion.readers.events.adoption_columns import FLAGS, TIMES, AdoptionRoles
-from codiffusion.readers.events.advice import Settings, choices, doubt
-from codiffusion.readers.events.codes import Cells, CodeBook, cells_of, joined, spelled
+from codiffusion.readers.events.advice import choices
+from codiffusion.readers.events.codes import Cells, cells_of, joined
 from codiffusion.readers.events.columns import names_in
-from codiffusion.readers.events.flags import GAP, NO, YES
 from codiffusion.readers.phrasing import listed
 from codiffusion.readers.tables import Table
-
-_TRAITS = re.compile("sex|gender|(is)?(fe)?male|(wo)?man")
 
 
 class Track(NamedTuple):
@@ -74,119 +70,6 @@ def tracks_of(roles: AdoptionRoles, contagions: object, notes: list[str]) -> lis
         else:
             found.append(track(2, everyone, "dormant", ""))
     return found
-
-
-def said_in(
-    track: Track,
-    when: np.ndarray,
-    is_censored: np.ndarray,
-    person: np.ndarray,
-    roles: AdoptionRoles,
-    adopted: tuple[str, ...],
-    book: CodeBook,
-    notes: list[str],
-) -> np.ndarray:
-    """(row,): YES if the event had happened by the row's time, NO if not, and GAP if unknown."""
-    by_time = np.where(np.isnan(when), GAP, np.where(np.isfinite(when) & ~is_censored, YES, NO))
-    is_single = len(np.unique(person)) == len(person)
-    if track.flag is None:
-        if track.event < 2 and is_single and not (by_time == NO).any():
-            _question_unused_flags(track, when, roles, notes)
-        return by_time
-
-    cells, role = track.flag, track.role
-    codes = set(map(spelled, adopted)) if track.event < 2 else set()
-    if codes and not cells.among(codes).any():
-        values = listed(flags.values_of(cells))
-        raise InputError(f"adopted must be among the values of column {cells.title}: {values}.")
-    unknown = set(map(spelled, book.unknown))
-    flag = flags.read_flag(cells, role == "censored", codes, unknown, when if is_single else None)
-    ways = flags.readings(cells, book.unknown)
-    is_optional = is_single and role in ("event", "censored", *FLAGS) and role not in roles.asked
-    is_optional &= role not in FLAGS or TIMES[track.event] in roles
-    if is_optional:
-        ways["it is no flag of adoption"] = roles.setting(**{role: ""})
-    if flag is None:
-        cause = f"column {cells.title} does not show which of its values means adopted"
-        if not is_optional:
-            raise InputError(choices(cause, ways))
-        if not (by_time == NO).any() or "adopt" in cells.title.lower():
-            notes.append(
-                doubt(f"{cause}, so each time in {track.times.title} counts as an adoption", ways)
-            )
-        roles.found.pop(role, None)
-        return by_time
-
-    said = flag.said
-    if not codes and is_single:
-        said = _checked_against_times(track, flag, when, ways, is_optional, notes)
-    if not flags.is_plain(cells):
-        notes.append(f"{listed(flag.adopted)} in column {cells.title} means adopted")
-    if is_single:
-        return np.where(np.isnan(when) & (said != NO), GAP, said)
-    return said
-
-
-def _checked_against_times(
-    track: Track,
-    flag: flags.Flag,
-    when: np.ndarray,
-    ways: dict[str, Settings],
-    is_optional: bool,
-    notes: list[str],
-) -> np.ndarray:
-    """The times may show that a flag runs the other way, or that it is about something else."""
-    assert track.flag is not None
-    title, said = track.flag.title, flag.said
-    by_flag = Cells(title, ["no", "yes", ""], ["no", "yes", ""], said % 3)
-    censored = flags.censored_value(by_flag, np.array([NO, YES]), when)
-    # Books on survival differ in whether 1 under such a heading marks the event or its absence.
-    is_vague = track.role == "censored" and "censored" not in title.lower()
-    if censored == YES and is_vague:
-        notes.append(f"column {title} marks those who adopted, as their times show")
-        return np.where(said == GAP, GAP, 1 - said)
-    if censored == YES or (is_vague and censored is None):
-        notes.append(doubt(f"{listed(flag.adopted)} in column {title} was read as adopted", ways))
-    undated, dated = (said == YES) & np.isinf(when), (said == NO) & np.isfinite(when)
-    if is_optional and undated.any() and dated.any() and censored is None:
-        cause = f"column {title} was not used, as it disagrees with the times in both ways"
-        if re.search("(?i)adopt|event|cens", title):
-            notes.append(doubt(cause, ways))
-        else:
-            notes.append(cause)
-        return np.where(np.isnan(when), GAP, np.isfinite(when))
-    return said
-
-
-def _question_unused_flags(
-    track: Track, when: np.ndarray, roles: AdoptionRoles, notes: list[str]
-) -> None:
-    """Where every row has a time, any column of two values could mark the censored."""
-    role = FLAGS[track.event] if all(each in roles for each in TIMES) else "event"
-    if not (roles.is_open(role) and roles.is_open("event") and roles.is_open("censored")):
-        return
-    for column in roles.spare():
-        cells = cells_of(roles.table, column).take(track.rows)
-        values = flags.values_of(cells) if len(cells.texts) <= 3 else []
-        if not values or len(cells.texts) < 2 or _TRAITS.fullmatch(roles.keys[column]):
-            continue
-        censored = flags.censored_value(cells, np.arange(len(cells.texts)), when)
-        is_everyone = len(track.rows) >= roles.network_size
-        if censored is not None or (is_everyone and flags.may_be_flag(cells) and len(values) <= 2):
-            ways = {
-                f"{value} in it means adopted": {
-                    **roles.setting(**{role: column}),
-                    "adopted": value,
-                }
-                for value in values
-                if censored is None or value != spelled(cells.texts[censored])
-            }
-            ways["it is no flag of adoption"] = dict(roles.setting(**{role: ""}))
-            cause = (
-                f"every time in {track.times.title} counts as an adoption, but column "
-                f"{cells.title} could mark those who were censored"
-            )
-            notes.append(doubt(cause, ways))
 
 
 def _of_series(table: Table, event: int, series: dict[int, str]) -> Track:

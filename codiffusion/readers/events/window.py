@@ -184,7 +184,8 @@ def _question_codes(
         dormant = times[counts == counts.min(), 2]
         later = np.unique(dormant[np.isfinite(dormant) & (dormant > counts.min())])
         is_spreading = len(later) > 1 and not (dormant == counts.min()).any()
-        is_spreading |= records.is_simulated and (dormant > counts.min()).all()
+        if records.is_simulated and (dormant > counts.min()).all():
+            is_spreading = len(later) > 0 or np.isinf(times[:, 2]).all()
         if window.start is None and not calendar.unit and not is_spreading:
             doubts.question_first_time(letter, counts, book, notes)
 
