@@ -128,9 +128,9 @@ class AdoptionRoles(Roles):
                 self.series[role] = found.pop(stems[0])
         if not set(TIMES) & set(self.series) and len(found) > 1:
             ways = {}
-            for stems in [*combinations(list(found)[:6], 1), *combinations(list(found)[:3], 2)]:
-                named = {role: f"{stem}*" for role, stem in zip(TIMES, stems, strict=False)}
-                ways[" and ".join(map(repr, stems))] = self.setting(**named)
+            for chosen in [*combinations(list(found)[:6], 1), *combinations(list(found)[:3], 2)]:
+                named = {role: f"{stem}*" for role, stem in zip(TIMES, chosen, strict=False)}
+                ways[" and ".join(map(repr, chosen))] = self.setting(**named)
             raise InputError(choices("several variables have a column for each wave", ways))
         if not set(TIMES) & set(self.series):
             self.series = (self.series | {"adopted_a": found.popitem()[1]}) if found else {}

@@ -154,7 +154,7 @@ def _without_summary(table: Table, waves: Waves, notes: list[str]) -> Table:
     own = [column for column in range(table.width) if table.heading(column) != INDEX]
     has_row_numbers = 1 < len(own) < table.width and table.is_counter(table.width - 1)
     if has_row_numbers and len(table) != len(waves.labels):
-        table = table.rows(table.codes[:, own].any(axis=1))
+        table = table.rows(np.flatnonzero(table.codes[:, own].any(axis=1)))
 
     def first_word(row: int) -> str:
         return next(cell for cell in table.row(row) if cell)

@@ -151,7 +151,7 @@ def _question_unused_flags(
         if len(values) == 1:  # a tick or nothing
             answers = np.arange(len(cells.texts))
         censored = flags.censored_value(cells, answers, when)
-        if censored is not None and (by_time[cells.index == censored] == YES).sum() > 1:
+        if censored is not None and (by_time[cells.of_row == censored] == YES).sum() > 1:
             values = [value for value in values if value != spelled(cells.texts[censored])]
         elif not (all_adopt and len(answers) == 2 and flags.may_be_flag(cells)):
             continue

@@ -33,10 +33,10 @@ class Cells(NamedTuple):
     title: str
     texts: list[str]  # the distinct cells: as stored, or as dates
     aliases: list[str]  # their value labels, or the numbers behind the dates, or else the same
-    index: np.ndarray  # (row,): a position among the texts
+    of_row: np.ndarray  # (row,): a position among the texts
 
     def take(self, rows: np.ndarray) -> Cells:
-        used, index = np.unique(self.index[rows], return_inverse=True)
+        used, index = np.unique(self.of_row[rows], return_inverse=True)
         texts, aliases = ([each[n] for n in used.tolist()] for each in (self.texts, self.aliases))
         return Cells(self.title, texts, aliases, index)
 
@@ -91,7 +91,7 @@ def joined(title: str, parts: Sequence[Cells]) -> Cells:
     index = []
     for part in parts:
         pairs = zip(part.texts, part.aliases, strict=True)
-        index.append(np.array([known.setdefault(pair, len(known)) for pair in pairs])[part.index])
+        index.append(np.array([known.setdefault(pair, len(known)) for pair in pairs])[part.of_row])
     texts, aliases = map(list, zip(*known, strict=True))
     return Cells(title, texts, aliases, np.concatenate(index))
 
@@ -145,13 +145,13 @@ def coded_times(
                 known[text] = len(known)
                 sources.append((number, n))
             position[n] = known[text]
-        found.append(Timed(position[cells.index], is_censored[cells.index]))
+        found.append(Timed(position[cells.of_row], is_censored[cells.of_row]))
     if not known:
         raise InputError("nobody adopts: there is no time in the table.")
 
     def place_of(time: int) -> str:
         cells, place = columns[sources[time][0]]
-        return place(int((cells.index == sources[time][1]).argmax()))
+        return place(int((cells.of_row == sources[time][1]).argmax()))
 
     try:
         return read_moments(list(known), place_of), found
@@ -189,7 +189,7 @@ def _codes_in(
     is_named = is_unknown | is_never
     gaps = [n for n, text in enumerate(cells.texts) if is_gap(text) and not is_named[n]]
     for n in gaps:
-        gap, where = cells.texts[n], place(int((cells.index == n).argmax()))
+        gap, where = cells.texts[n], place(int((cells.of_row == n).argmax()))
         if MISSING_CODE.fullmatch(gap):
             cause = f"Stata's missing value {gap} on {where} was read as never"
             notes.append(doubt(cause, book.readings(gap)))

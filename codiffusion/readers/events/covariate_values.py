@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Hashable, Mapping
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -56,7 +56,7 @@ def read_columns(
             order = [cells.aliases[n] for n in np.argsort(numbers)]
             cells = cells._replace(texts=cells.aliases, aliases=cells.texts)
         levels, by_text = _coded(table, name, cells, kind, order, decimal, notes)
-        by_row = by_text[cells.index]
+        by_row = by_text[cells.of_row]
         values = np.full(len(labels), np.nan)
         np.fmax.at(values, of_row, by_row)
         if (differs := by_row < values[of_row]).any():
@@ -71,7 +71,7 @@ def read_columns(
 
 def _order_in_pandas(source: Source, name: str) -> list[str] | None:
     """The categories of a categorical column, which pandas keeps in the user's order."""
-    dtypes = getattr(source, "dtypes", None)
+    dtypes: Any = getattr(source, "dtypes", None)
     pairs = dtypes.items() if hasattr(dtypes, "items") else [(getattr(source, "name", ""), dtypes)]
     for heading, dtype in pairs:
         if str(heading) == name and hasattr(dtype, "categories"):
@@ -92,7 +92,7 @@ def _coded(
     """The levels, if it is a category, and the value of each distinct cell."""
 
     def place(n: int) -> str:
-        return f"{table.place((cells.index == n).argmax())}, covariate {name!r}"
+        return f"{table.place((cells.of_row == n).argmax())}, covariate {name!r}"
 
     # "None" is a usual category, though among numbers it is a gap.
     words = [text for text in cells.texts if not is_gap(text) and not numerals.is_number(text)]

@@ -122,7 +122,8 @@ def incomplete(
 
 def as_terms(columns: list[Column], values: np.ndarray, notes: list[str]) -> Covariates:
     """The terms of the (node, column) values, which must vary and be independent."""
-    names, terms, owners, references, described = [], [], [], {}, []
+    names, terms, references, described = [], [], {}, []
+    owners: list[str] = []  # the column of each term
     for column, each in zip(columns, values.T, strict=True):
         distinct = np.unique(each)
         if len(distinct) < 2:

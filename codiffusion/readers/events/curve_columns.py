@@ -209,7 +209,7 @@ def _find_shares(roles: Roles, is_long: bool, notes: list[str]) -> None:
     roles.found |= dict(zip(open_roles, curves, strict=False))
     if len(curves) == 2 == len(open_roles):
         a, b = (table.amounts(column) for column in curves)
-        both = np.isfinite(a + b) & (a > 0)
+        both = np.isfinite(a + b) & (a > 0) & (b > 0)
         is_scaled = both.sum() > 2 and np.ptp(b[both] / a[both]) < 1e-3
         names = sorted((roles.keys[column] for column in curves), key=len)
         is_bound = any(words_of(table.heading(column)) & _BOUNDS for column in curves)

@@ -59,7 +59,7 @@ def read_curves(
         times = joined(found[0].times.title, [each.times for each in found])
         moments = read_moments(
             times.texts,
-            lambda n: table.place(rows[(times.index == n).argmax()]),
+            lambda n: table.place(rows[(times.of_row == n).argmax()]),
             notes,
             time_format=time_format,
             heading=times.title,
@@ -67,7 +67,7 @@ def read_curves(
             decimal=dialect.decimal,
         )
         calendar = calendar_of(moments, length, notes)
-        values = calendar.values(moments)[times.index]
+        values = calendar.values(moments)[times.of_row]
         inside = _inside(values, calendar, start, end, notes)
         counts = calendar.counts(values)
         calendar = calendar._replace(origin=float(counts[inside].min()))
@@ -105,7 +105,7 @@ def _without_summary(table: Table, notes: list[str]) -> Table:
     """Without empty rows, and rows such as 'Total' that stand where a time should."""
     own = [column for column in range(table.width) if table.heading(column) != INDEX]
     if len(own) < table.width and len(own) > 1 and table.is_counter(table.width - 1):
-        table = table.rows(table.codes[:, own].any(axis=1))
+        table = table.rows(np.flatnonzero(table.codes[:, own].any(axis=1)))
     if not len(table):
         raise InputError("the table has no rows.")
     is_first_a_time = is_time(next(cell for cell in table.row(0) if cell))
@@ -115,7 +115,7 @@ def _without_summary(table: Table, notes: list[str]) -> Table:
 def _without_empty_rows(table: Table, curve: Curve) -> Curve:
     """A row without a time may only be one without a share."""
     has_time, has_share = (
-        np.array([not is_empty(text) for text in cells.texts], bool)[cells.index]
+        np.array([not is_empty(text) for text in cells.texts], bool)[cells.of_row]
         for cells in (curve.times, curve.shares)
     )
     if (lost := has_share & ~has_time).any():
@@ -181,11 +181,11 @@ def _shares(
         raise InputError("total is for plain numbers, and these cells have a percent sign.")
     values = numerals.parse(
         ["" if is_empty(text) or text in bounds else text for text in cells.texts],
-        lambda n: table.place(rows[(cells.index == n).argmax()]),
+        lambda n: table.place(rows[(cells.of_row == n).argmax()]),
         decimal=decimal,
         # Semicolons come from countries where 1.234 may be a thousand and more.
         points_are_usual=table.delimiter != ";",
-    )[cells.index]
+    )[cells.of_row]
     shares = values / (total or 1)
     if (outside := (shares < -_NOISE) | (shares > 1 + _NOISE)).any():
         cause = (

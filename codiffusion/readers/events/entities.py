@@ -44,7 +44,7 @@ def entities_of(roles: Roles, times: list[int], contagions: object) -> np.ndarra
     """(row,): the name of each row's curve, from the columns that tell repeated times apart."""
     table = roles.table
     if "contagion" in roles:
-        options = [(roles["contagion"],)]
+        options: list[tuple[int, ...]] = [(roles["contagion"],)]
     else:
         spare = [*roles.spare(), *(c for c in roles.unnamed() if c not in roles.found.values())]
         amounts = set(numeric_columns(roles))

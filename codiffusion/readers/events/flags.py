@@ -71,7 +71,7 @@ def read_flag(
         return None
     if not adopted and len(set(said[answers])) == 1 and (said[answers[0]] == YES) != is_inverse:
         said[is_empty & ~is_unknown] = 1 - said[answers[0]]  # only a tick or nothing
-    return Flag(said[cells.index], [cells.texts[n] for n in np.flatnonzero(said == YES)])
+    return Flag(said[cells.of_row], [cells.texts[n] for n in np.flatnonzero(said == YES)])
 
 
 def censored_value(cells: Cells, answers: np.ndarray, when: np.ndarray | None) -> int | None:
@@ -79,12 +79,12 @@ def censored_value(cells: Cells, answers: np.ndarray, when: np.ndarray | None) -
     if when is None or len(answers) != 2 or not np.isfinite(when).any():
         return None
     is_early = when < when[np.isfinite(when)].max()
-    early = [int(is_early[cells.index == value].sum()) for value in answers]
+    early = [int(is_early[cells.of_row == value].sum()) for value in answers]
     if min(early) > 0 or max(early) < 2:
         return None
     censored = int(answers[np.argmin(early)])
     # One adopter at the last time proves nothing.
-    return censored if (cells.index == censored).sum() > 1 else None
+    return censored if (cells.of_row == censored).sum() > 1 else None
 
 
 def readings(cells: Cells, unknown: tuple[str, ...]) -> dict[str, Settings]:

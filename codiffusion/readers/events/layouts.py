@@ -7,6 +7,7 @@ yes, and a person who never says yes is observed until their last no.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
@@ -18,7 +19,7 @@ from codiffusion.readers.events.adoption_columns import AdoptionRoles
 from codiffusion.readers.events.advice import Settings, doubt
 from codiffusion.readers.events.answers import said_in
 from codiffusion.readers.events.calendar import Calendar
-from codiffusion.readers.events.codes import CodeBook, cells_of, coded_times
+from codiffusion.readers.events.codes import Cells, CodeBook, cells_of, coded_times
 from codiffusion.readers.events.flags import GAP, NO, YES
 from codiffusion.readers.events.people import People, check_repeats
 from codiffusion.readers.events.periods import Length, calendar_of
@@ -61,6 +62,7 @@ def read_records(
 ) -> Records:
     """The times in the table, by person and event."""
     table, tracks = roles.table, tracks_of(roles, reading.contagions, notes)
+    columns: list[tuple[Cells, Callable[[int], str]]]
     columns = [(each.times, partial(_place, table, each.rows)) for each in tracks]
     if "end" in roles:
         columns.append((cells_of(table, roles["end"]), table.place))

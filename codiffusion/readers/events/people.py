@@ -47,7 +47,7 @@ def labels_in(
         for spelling in (cells.texts, cells.aliases):
             is_distinct = len(set(spelling)) == len(spelling)
             if is_distinct and sum(map(is_node, spelling)) > sum(map(is_node, labels)):
-                labels, node = list(spelling), cells.index
+                labels, node = list(spelling), cells.of_row
     return labels, node
 
 

@@ -45,7 +45,7 @@ _FEW_DAYS = 5
 class Length(NamedTuple):
     """The argument `period`. A plain number has no unit."""
 
-    count: float  # type: ignore[assignment]
+    units: float
     unit: str
 
 
@@ -102,7 +102,7 @@ def calendar_of(moments: Moments, period: Length | None, notes: list[str]) -> Ca
     """The calendar of these times, with its origin at the first of them."""
     if period is not None and period.unit == "wave":
         waves = moments.texts[np.unique(moments.values, return_index=True)[1]]
-        return Calendar("wave", period.count, 0, moments.spelling, waves="\n".join(waves))
+        return Calendar("wave", period.units, 0, moments.spelling, waves="\n".join(waves))
     if moments.kind == "number":
         calendar = Calendar("", _of_numbers(moments.values, period))
     elif moments.kind == "duration":
@@ -121,15 +121,15 @@ def _of_numbers(numbers: np.ndarray, period: Length | None) -> float:
     if period is None:
         return 1.0
     if not period.unit or (period.unit == "year" and are_years(numbers)):
-        return float(period.count)
+        return float(period.units)
     cause = f"a period in {period.unit}s is for dates, and these times are numbers"
-    own: dict[str, Settings] = {f"they count {period.unit}s": {"period": period.count}}
+    own: dict[str, Settings] = {f"they count {period.unit}s": {"period": period.units}}
     raise InputError(choices(cause, as_dates(numbers) | own))
 
 
 def _of_durations(seconds: np.ndarray, period: Length | None) -> float:
     if period is not None:
-        return period.count * SECONDS[period.unit or "day"]
+        return period.units * SECONDS[period.unit or "day"]
     apart = _common_divisor(seconds)
     if apart % DAY == 0:
         return 7 * DAY if apart % (7 * DAY) == 0 and apart and len(seconds) > 2 else DAY
@@ -155,17 +155,17 @@ def _of_dates(moments: Moments, period: Length | None, notes: list[str]) -> Leng
     if period is None:
         return _within_days(moments, len(days), notes) or shown
     if period.unit == "week" and shown.unit == "stata week":
-        return Length(period.count, shown.unit)
+        return Length(period.units, shown.unit)
     if period.unit:
         return period
-    if shown.unit != "day" and period.count * DAY < 0.9 * SECONDS[shown.unit] and len(days) > 2:
-        unit, count = shown.unit.removeprefix("stata "), f"{period.count:g}"
+    if shown.unit != "day" and period.units * DAY < 0.9 * SECONDS[shown.unit] and len(days) > 2:
+        unit, count = shown.unit.removeprefix("stata "), f"{period.units:g}"
         cause = f"a period of {count} counts days, but the times are whole {unit}s apart"
         ways: dict[str, Settings] = {
             f"you mean {each}s": {"period": f"{count} {each}s"} for each in (unit, "day")
         }
         notes.append(doubt(cause, ways))
-    return _of_seconds(period.count * DAY)
+    return _of_seconds(period.units * DAY)
 
 
 def _longest_unit(days: np.ndarray) -> str:

@@ -33,7 +33,7 @@ class Moments(NamedTuple):
     offsets: np.ndarray
 
     def take(self, chosen: np.ndarray) -> Moments:
-        texts, values, spans, offsets = (each[chosen] for each in self[2:])  # type: ignore[call-overload]
+        texts, values, spans, offsets = (each[chosen] for each in self[2:])
         return Moments(self.kind, self.spelling, texts, values, spans, offsets)
 
 
@@ -95,7 +95,7 @@ def read_moments(
 
     found = [spellings.read(cell, spelling) for cell in cells]
     if spelling == "number":
-        for row in rows:
+        for row in rows.tolist():
             found[row] = Moment("number", numbers[row])
     elif spelling and any(found) and "%" not in spelling:
         for row, cell in enumerate(cells):
