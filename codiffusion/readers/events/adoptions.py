@@ -107,7 +107,7 @@ def read_events(
         roles.reserved |= {column for column, _ in carried.values()}
         roles.find(waves.is_node, len(waves.labels))
         question_rival_times(roles, notes)
-        people = people_of(roles, waves.is_node)
+        people = people_of(roles, waves.is_node, not waves.has_look_alikes, notes)
         records = read_records(roles, people, reading, notes)
         question_unused(roles, end is not None, notes)
         if reading.adopted and not records.has_flags:

@@ -12,6 +12,7 @@ from codiffusion.readers.events.advice import Settings, choices, doubt
 from codiffusion.readers.events.codes import is_gap
 from codiffusion.readers.events.columns import Roles, names_in
 from codiffusion.readers.events.opening import INDEX
+from codiffusion.readers.events.people import loosely
 from codiffusion.readers.events.time_columns import is_time_heading
 from codiffusion.readers.phrasing import listed
 from codiffusion.readers.tables import numerals
@@ -83,7 +84,11 @@ def chosen_rows(
     roles: Roles, names: np.ndarray, contagions: object, notes: list[str], most: int = 3
 ) -> dict[str, np.ndarray]:
     """The rows of each curve that is fitted."""
-    known = list(dict.fromkeys(names.tolist()))
+    spellings: dict[str, str] = {}
+    names = np.array([spellings.setdefault(loosely(name), name) for name in names.tolist()])
+    known = list(spellings.values())
+    if contagions is None and len(known) > 1 and key(known[-1]) in ("total", "sum"):
+        notes.append(f"{known.pop()!r} skipped as a summary")
     title = roles.table.title(roles["contagion"])
     by_role = {
         role: name

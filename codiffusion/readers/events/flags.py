@@ -9,7 +9,7 @@ import numpy as np
 
 from codiffusion.readers.events.advice import Settings
 from codiffusion.readers.events.codes import Cells, is_gap, spelled
-from codiffusion.readers.tables.numerals import unmarked
+from codiffusion.readers.tables.numerals import is_number, parse, unmarked
 
 NO, YES, GAP = 0, 1, -1
 
@@ -106,6 +106,8 @@ def _meaning(text: str, label: str, is_inverse: bool = False) -> int | None:
     if is_gap(text):
         return GAP
     for word in (spelled(label), spelled(text)):
+        if is_number(word):
+            word = f"{parse([word], str, strict=False)[0]:g}"
         if unmarked(word) in ("0", "1"):
             is_yes = unmarked(word) == "1"
             return YES if is_yes != is_inverse else NO

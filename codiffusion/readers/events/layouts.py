@@ -230,6 +230,12 @@ def _of_periods(
         )
     has_row = np.bincount(person, minlength=count) > 0
     is_unknown = has_row & ~adopts & ~was_seen
+    if (undated := (said == YES) & ~np.isfinite(when) & ~adopts[person]).any():
+        is_unknown[person[undated]] = True
+        rows = counted(int(undated.sum()), "row")
+        notes.append(
+            Caveat(f"{event}: {rows} with a 1, but no time. Their time is taken as unknown")
+        )
     if is_panel and is_no.any():
         waves = np.unique(when[np.isfinite(when)])
         between = np.searchsorted(waves, times) - np.searchsorted(waves, last_no, "right")

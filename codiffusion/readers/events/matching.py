@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import replace
@@ -18,6 +17,7 @@ from codiffusion.networks.multiplex import Multiplex
 from codiffusion.networks.topology import Network, checked_network, layers_of
 from codiffusion.readers.events.advice import doubt
 from codiffusion.readers.events.layouts import Records
+from codiffusion.readers.events.people import loosely
 from codiffusion.readers.phrasing import Caveat, listed, option
 
 _MOST_PEOPLE = 20_000_000
@@ -49,10 +49,15 @@ class Waves:
 
     @cached_property
     def _spellings(self) -> set[str]:
-        return set(map(_loose, self.labels))
+        return set(map(loosely, self.labels))
 
     def is_node(self, label: Hashable) -> bool:
-        return _loose(label) in self._spellings
+        return loosely(label) in self._spellings
+
+    @property
+    def has_look_alikes(self) -> bool:
+        """Whether two nodes differ only in case, spaces or zeros."""
+        return len(self._spellings) < len(self.labels)
 
     def on_nodes(
         self, labels: Sequence[Hashable], kept: np.ndarray, needed: Sequence[int]
@@ -170,7 +175,7 @@ def on_network(
 def positions(labels: list[Hashable], nodes: Sequence[Hashable], notes: list[str]) -> np.ndarray:
     """Where each label is among the nodes, or -1. A file's "7" is a graph's 7."""
     found = np.full(len(labels), -1)
-    for spell in (lambda label: label, str, _loose):
+    for spell in (lambda label: label, str, loosely):
         left = np.flatnonzero(found < 0).tolist()
         free = np.setdiff1d(np.arange(len(nodes)), found).tolist()
         if not left or not free:
@@ -180,17 +185,12 @@ def positions(labels: list[Hashable], nodes: Sequence[Hashable], notes: list[str
         uses = Counter([*(spell(nodes[node]) for node in free), *words.values()])
         matched = [n for n, word in words.items() if uses[word] == 2 and word in index]
         found[matched] = [index[words[n]] for n in matched]
-        if matched and spell is _loose:
+        if matched and spell is loosely:
             notes.append(
                 f"{counted(len(matched), 'label')} matched in spite of case, spaces or zeros, "
                 f"such as {labels[matched[0]]!r} with {nodes[found[matched[0]]]!r}"
             )
     return found
-
-
-def _loose(label: Hashable) -> str:
-    text = " ".join(str(label).casefold().split())
-    return re.sub(r"^0*(\d+)([.,]0*)?$", r"\1", text)
 
 
 def _known_network(network: Network, needed: Sequence[int]) -> Multiplex:

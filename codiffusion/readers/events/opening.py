@@ -17,7 +17,7 @@ from codiffusion.errors import InputError, ResultWarning
 from codiffusion.readers.events.advice import with_table_flags
 from codiffusion.readers.events.time_columns import is_time
 from codiffusion.readers.options import Options
-from codiffusion.readers.phrasing import Caveat
+from codiffusion.readers.phrasing import Caveat, listed
 from codiffusion.readers.tables import Table, headers, numerals
 from codiffusion.readers.tables.cell_text import as_cell, from_frame
 from codiffusion.readers.tables.decoding import expanded, key
@@ -125,6 +125,10 @@ def _of_frame(source: pd.DataFrame | pd.Series, nodes: float) -> Table:
 
 def _of_file(path: Path, dialect: Dialect, notes: list[str]) -> Table:
     sheets = open_sheets(path, dialect.encoding, dialect.sheet, lambda _: dialect.delimiter, notes)
+    tables = {name: each for name, each in sheets.items() if each.width > 1 and len(each) > 1}
+    if len(tables) == 1 < len(sheets):
+        notes.append(f"sheets without a table skipped: {listed(sorted(set(sheets) - set(tables)))}")
+        sheets = tables
     table = only_sheet(sheets)
     if table.lines[0] == 0 and dialect.header is None:  # Stata's names of the variables
         return headers.with_header(table, notes)
@@ -139,17 +143,21 @@ def _has_heading(words: set[str]) -> Callable[[list[str]], bool]:
 
 
 def _is_wide_header(names: list[str], table: Table) -> bool:
-    """Words and then a run of times, above rows of numbers."""
+    """A run of times beside other headings, above rows of numbers."""
     times = [name for name in names if name and is_time(name)]
-    if len(times) < 3 or len(set(times)) < len(times) or (names[0] and is_time(names[0])):
+    if len(times) < 3 or len(set(times)) < len(times) or len(times) == len(names):
         return False
     rows = [table.row(row) for row in range(len(table))[-_TOP:]]
     rows = rows[rows.index(names) + 1 :] if names in rows else rows
-    last = {cell for row in rows for cell in row[1:] if numerals.is_number(cell)}
+    last = {cell for row in rows for cell in row if numerals.is_number(cell)}
     if not all(map(numerals.is_number, times)):
+        if any(map(numerals.is_number, times)):
+            return False
         return bool(last)
     numbers = numerals.parse(times, str, strict=False)
-    is_even = np.diff(numbers).min() >= 1 and not (numbers % 1).any()
+    is_even = (np.diff(numbers).min() >= 1 or np.diff(numbers).max() <= -1) and not (
+        numbers % 1
+    ).any()
     # Three rising numbers could be one person's times of adoption and dormancy.
     return bool(is_even and last and (len(times) > 3 or last <= {"0", "1"}))
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
@@ -12,6 +14,7 @@ from codiffusion.readers.events.adoption_columns import AdoptionRoles
 from codiffusion.readers.events.advice import choices
 from codiffusion.readers.events.codes import cells_of
 from codiffusion.readers.events.tracks import Track
+from codiffusion.readers.phrasing import listed
 from codiffusion.readers.tables import Table
 
 
@@ -24,11 +27,30 @@ class People(NamedTuple):
     of_row: np.ndarray  # (row,): the person
 
 
-def people_of(roles: AdoptionRoles, is_node: Callable[[Hashable], bool]) -> People:
+def loosely(label: Hashable) -> str:
+    """A label without its case, its spacing, a full stop, and the zeros around a number."""
+    text = " ".join(unicodedata.normalize("NFKC", str(label)).casefold().split())
+    return re.sub(r"^0*(\d+)([.,]0*)?$", r"\1", text).removesuffix(".")
+
+
+def people_of(
+    roles: AdoptionRoles, is_node: Callable[[Hashable], bool], merges: bool, notes: list[str]
+) -> People:
+    """With `merges`, 'Ann' and 'ANN' are one node if the network has her."""
     table = roles.table
     if not (named := table.codes[:, roles["node"]] != 0).all():
         raise InputError(f"{table.place(named.argmin())} names no node.")
     labels, node = labels_in(table, roles["node"], is_node)
+    if merges and len(labels) < len(table):
+        first: dict[str, int] = {}
+        same = [
+            first.setdefault(loosely(label), n) if is_node(label) else n
+            for n, label in enumerate(labels)
+        ]
+        kept, renumbered = np.unique(same, return_inverse=True)
+        if twins := [label for n, label in enumerate(labels) if same[n] != n]:
+            notes.append(f"other spellings of nodes that were merged: {listed(twins, 5)}")
+        labels, node = [labels[n] for n in kept.tolist()], renumbered[node]
     run = np.zeros(len(table), np.intp)
     if "run" in roles:
         run = np.unique(table.codes[:, roles["run"]], return_inverse=True)[1]

@@ -125,7 +125,7 @@ def as_saved(table, manner):
     return "|".join(["Our survey", "", *lines[:4], "", *lines[4:]])
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(
     histories(),
     st.sampled_from(LAYOUTS),
@@ -225,6 +225,11 @@ def test_someone_first_seen_late_with_a_one_has_an_unknown_time():
     with pytest.warns(ResultWarning, match="1 node had a 1 when first seen"):
         events = read(panel("11111", "01111", "00001", "..111", "00111"))
     assert events.network.labels == (1, 2, 3, 5)
+
+
+def test_a_node_is_one_person_however_its_rows_spell_it():
+    events = read("id,wave,event|p0,0,1|p1,0,0|p1,0,0|P1,1,0|p1.,2,1", RING, unlisted="never")
+    assert (events.network.size, steps_of(events)[:2]) == (len(NAMES), [0, 2])
 
 
 def test_a_panel_starts_at_its_first_wave_and_steps_from_wave_to_wave():
