@@ -227,6 +227,7 @@ class ForecastFlags:
 
     def check(self, taken: list[Path | None]) -> None:
         """Refuse what is wrong before the fit takes its time. `taken` are the fit's own files."""
+        from analysis.fitting.continuation import WITHOUT
         from codiffusion import checks, limits
 
         if self.forecast is None:
@@ -237,6 +238,9 @@ class ForecastFlags:
         checks.whole_number("--forecast", self.forecast, 0, limits.MAX_STEPS)
         if self.forecast_runs is not None:
             checks.whole_number("--forecast-runs", self.forecast_runs, 1)
+        for name in parse_list(self.without or ""):
+            if name.lower() not in (*map(str.lower, WITHOUT), "neighbors"):
+                checks.one_of("--without", name, WITHOUT)
         output.check_outputs(self.forecast_out, self.picture)
         for path in filter(None, (self.forecast_out, self.picture)):
             if path.resolve() in [each.resolve() for each in taken if each]:

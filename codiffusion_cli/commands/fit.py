@@ -53,14 +53,20 @@ def fit(
     Example: codiffusion fit adoptions.csv --network ties.csv --direction reverse --seed 1
     """
     import analysis
+    from codiffusion import InputError
 
     options = held.arguments() | meaning.arguments() | dialect.arguments() | asdict(sampling)
     options |= effects.arguments()
     output.check_outputs(out, plot)
     forecast.check([out, plot])
-    with redirect_stdout(io.StringIO()) as description:  # the answer comes first
+    # The network's description waits for the answer. It is still told if there is none.
+    with redirect_stdout(io.StringIO()) as description:
         network = networks.load()
-    found = analysis.fit(adoptions, network, free=free, **options)
+    try:
+        found = analysis.fit(adoptions, network, free=free, **options)
+    except InputError:
+        output.say(description.getvalue().rstrip())
+        raise
     _report(found, out, plot, description.getvalue())
     if forecast.forecast is not None:
         _forecast(found, forecast, sampling.workers)

@@ -82,6 +82,7 @@ def test_covariates_changing_networks_and_a_forecast():
     ("flags", "message"),
     [
         ("--without A", "--without needs --forecast"),
+        ("--forecast 2 --without C", "--without must be one of"),
         ("--forecast -1", "--forecast must be"),
         ("--forecast 2 --forecast-plot fit.png", "cannot both be written"),
         ("--network early.csv", "cannot go with --network-at"),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -19,12 +19,11 @@ from codiffusion.readers.events.advice import choices
 from codiffusion.readers.events.calendar import Calendar, Time
 from codiffusion.readers.events.codes import CodeBook, Codes, checked_codes
 from codiffusion.readers.events.columns import Columns
-from codiffusion.readers.events.covariate_values import Column, read_columns
 from codiffusion.readers.events.covariates import Covariates, Names
 from codiffusion.readers.events.layouts import Reading, read_records
-from codiffusion.readers.events.matching import Matched, Waves, on_network
+from codiffusion.readers.events.matching import Matched, Waves, on_network, placed_on_network
 from codiffusion.readers.events.opening import INDEX, Dialect, Source, naming_table, opened, warn_of
-from codiffusion.readers.events.people import People, people_of
+from codiffusion.readers.events.people import people_of
 from codiffusion.readers.events.periods import Period, checked_period
 from codiffusion.readers.events.time_columns import checked_format
 from codiffusion.readers.events.unused_columns import question_rival_times, question_unused
@@ -103,8 +102,10 @@ def read_events(
 
     with opened("adoptions", adoptions, dialect, notes, len(waves.labels)) as table:
         roles = AdoptionRoles(_without_summary(table, waves, notes), columns, ROLES)
-        carried = traits.located(roles.table, names)
-        roles.reserved |= {column for column, _ in carried.values()}
+    sources = traits.sources_of(names, node_table, roles.table, waves, notes)
+
+    with naming_table("adoptions", adoptions, notes):
+        roles.reserved |= {column for column, _ in sources.carried.values()}
         roles.find(waves.is_node, len(waves.labels))
         question_rival_times(roles, notes)
         people = people_of(roles, waves.is_node, not waves.has_look_alikes, notes)
@@ -114,22 +115,21 @@ def read_events(
             ways = {roles.table.title(c): roles.setting(event=c) for c in roles.spare()[:6]}
             cause = "adopted needs a column that flags those who adopted"
             raise InputError(choices(cause, ways) if ways else f"{cause}.")
-    found = _covariates(names, node_table, adoptions, roles, people, waves, dialect, notes)
+        found = traits.columns_of(sources, roles, people, adoptions, dialect.decimal, notes)
+        placed = placed_on_network(records, waves, unlisted, notes)
+    if found:
+        labels, known = placed.labels, placed.known
+        nodes = [labels[node] for node in np.flatnonzero(known)]
+        known[known] = ~traits.incomplete(found, nodes, omits, notes)
 
     with naming_table("adoptions", adoptions, notes):
-
-        def lacking(nodes: list[Hashable]) -> np.ndarray:
-            return traits.incomplete(found, _values(found, nodes, notes), nodes, omits, notes)
-
-        matched = on_network(records, waves, unlisted, lacking if found else None, notes)
+        matched = on_network(records, waves, placed)
         _check_order(matched, exclusive, reading.codes)
         steps = in_steps(records, matched, Window(start, end, entry_a, entry_b), reading, notes)
     networks = {0: next(iter(matched.networks.values()))}
     if waves.changes:
         networks = networks_by_step(matched.networks, steps.calendar, steps.steps, notes)
-    terms = (
-        traits.as_terms(found, _values(found, list(matched.labels), []), notes) if found else None
-    )
+    terms = traits.as_terms(found, list(matched.labels), notes) if found else None
 
     rows = (steps.times <= steps.steps).any(axis=1) | (steps.last < steps.steps)
     # The lines on the columns come first, then those on the steps and the people.
@@ -170,51 +170,6 @@ def _without_summary(table: Table, waves: Waves, notes: list[str]) -> Table:
     if not len(table):
         raise InputError("the table has no rows.")
     return headers.without_summary(table, notes, is_data)
-
-
-def _covariates(
-    names: dict[str, str],
-    node_table: Source | None,
-    adoptions: Source,
-    roles: AdoptionRoles,
-    people: People,
-    waves: Waves,
-    dialect: Dialect,
-    notes: list[str],
-) -> list[Column]:
-    """Each covariate from `node_table` if it is there, and otherwise from the adoptions."""
-    table, found = roles.table, dict[str, Column]()
-    headings = [name for name in table.names or [] if name != INDEX]
-    if node_table is not None:
-        node = table.heading(roles["node"])
-        found, more = traits.from_node_table(node_table, names, waves, node, notes)
-        headings = [*more, *headings]
-    carried = traits.located(table, names)
-    if both := [name for name in found if name in carried]:
-        notes.append(f"in both tables, and read from node_table: {listed(both)}")
-    carried = {name: each for name, each in carried.items() if name not in found}
-    if absent := [name for name in names if name not in found and name not in carried]:
-        where = "the adoptions" if node_table is None else "node_table or the adoptions"
-        raise InputError(
-            f"covariates must be columns of {where}, and there is no column {listed(absent)}. "
-            f"The columns are {listed(dict.fromkeys(headings), 30)}."
-        )
-    with naming_table("adoptions", adoptions, notes):
-        for column, _ in carried.values():
-            if column in roles.found.values():
-                raise InputError(f"column {table.title(column)} cannot be a covariate too.")
-        of_row = people.node[people.of_row]
-        found |= read_columns(
-            table, carried, people.labels, of_row, adoptions, dialect.decimal, notes
-        )
-    return [found[name] for name in names]
-
-
-def _values(columns: list[Column], nodes: list[Hashable], notes: list[str]) -> np.ndarray:
-    said = list[str]()
-    values = np.column_stack([traits.on_nodes(column, nodes, said) for column in columns])
-    notes += dict.fromkeys(said)
-    return values
 
 
 def _check_order(matched: Matched, exclusive: bool, book: CodeBook) -> None:

@@ -18,7 +18,7 @@ from codiffusion.readers.events.columns import Roles
 from codiffusion.readers.events.covariate_values import Column, read_columns
 from codiffusion.readers.events.matching import Waves, positions
 from codiffusion.readers.events.opening import INDEX, Dialect, Source, opened
-from codiffusion.readers.events.people import labels_in
+from codiffusion.readers.events.people import People, labels_in
 from codiffusion.readers.phrasing import listed, option
 from codiffusion.readers.tables import Table
 from codiffusion.readers.tables.decoding import key
@@ -73,35 +73,80 @@ def located(table: Table, names: Mapping[str, str]) -> dict[str, tuple[int, str]
     return found
 
 
-def from_node_table(
-    node_table: Source, names: Mapping[str, str], waves: Waves, node: str, notes: list[str]
-) -> tuple[dict[str, Column], list[str]]:
-    """The covariates that `node_table` has, and all its headings.
+class Sources(NamedTuple):
+    """Where the covariates are. One that is in both tables comes from `node_table`."""
 
-    `node` is the heading of the nodes in the table of adoptions.
-    """
-    with opened("node_table", node_table, Dialect(), notes) as table:
-        wanted, roles = located(table, names), Roles(table, None, ["node"])
-        roles.reserved |= {column for column, _ in wanted.values()}
-        column = _column_of_nodes(roles, waves, node)
-        table = table.rows(table.codes[:, column] != 0)
-        labels, of_row = labels_in(table, column, waves.is_node)
-        if wanted:
-            notes.append(f"node_table is matched to the nodes by its column {table.title(column)}")
-        found = read_columns(table, wanted, labels, of_row, node_table, None, notes)
-        return found, [name for name in table.names or [] if name != INDEX]
+    names: list[str]
+    read: dict[str, Column]  # from `node_table`
+    carried: dict[str, tuple[int, str]]  # the column and the kind of those among the adoptions
 
 
-def on_nodes(column: Column, nodes: list[Hashable], notes: list[str]) -> np.ndarray:
-    """(node,): the column's values, matched by label."""
-    at = positions(nodes, column.labels, notes)
-    return np.append(column.values, np.nan)[at]
+def sources_of(
+    names: Mapping[str, str],
+    node_table: Source | None,
+    adoptions: Table,
+    waves: Waves,
+    notes: list[str],
+) -> Sources:
+    headings, read = list(adoptions.names or []), {}
+    if node_table is not None:
+        with opened("node_table", node_table, Dialect(), notes) as table:
+            wanted, roles = located(table, names), Roles(table, None, ["node"])
+            roles.reserved |= {column for column, _ in wanted.values()}
+            column = _column_of_nodes(roles, waves, headings)
+            table = table.rows(table.codes[:, column] != 0)
+            labels, of_row = labels_in(table, column, waves.is_node)
+            read = read_columns(table, wanted, labels, of_row, node_table, None, notes)
+        notes.append(f"node_table is matched to the nodes by its column {table.title(column)}")
+        headings = [*(table.names or []), *headings]
+    carried = located(adoptions, names)
+    if both := [name for name in read if name in carried]:
+        notes.append(f"in both tables, and read from node_table: {listed(both)}")
+    if absent := [name for name in names if name not in read and name not in carried]:
+        where = "the adoptions" if node_table is None else "node_table or the adoptions"
+        known = dict.fromkeys(name for name in headings if name != INDEX)
+        raise InputError(
+            f"covariates must be columns of {where}, and there is no column {listed(absent)}. "
+            f"The columns are {listed(known, 30)}."
+        )
+    return Sources(list(names), read, {n: each for n, each in carried.items() if n not in read})
+
+
+def columns_of(
+    sources: Sources,
+    roles: Roles,
+    people: People,
+    adoptions: Source,
+    decimal: str | None,
+    notes: list[str],
+) -> list[Column]:
+    """All the covariates, in the order in which they were named."""
+    for column, _ in sources.carried.values():
+        if column in roles.found.values():
+            raise InputError(f"column {roles.table.title(column)} cannot be a covariate too.")
+    of_row = people.node[people.of_row]
+    found = sources.read | read_columns(
+        roles.table, sources.carried, people.labels, of_row, adoptions, decimal, notes
+    )
+    return [found[name] for name in sources.names]
+
+
+def _on_nodes(columns: list[Column], nodes: list[Hashable], notes: list[str]) -> np.ndarray:
+    """(node, column): the values, matched by label."""
+    found: dict[int, np.ndarray] = {}  # the columns of one table share their list of labels
+    for column in columns:
+        if id(column.labels) not in found:
+            found[id(column.labels)] = positions(nodes, column.labels, notes)
+    return np.column_stack(
+        [np.append(each.values, np.nan)[found[id(each.labels)]] for each in columns]
+    )
 
 
 def incomplete(
-    columns: list[Column], values: np.ndarray, nodes: list[Hashable], omits: bool, notes: list[str]
+    columns: list[Column], nodes: list[Hashable], omits: bool, notes: list[str]
 ) -> np.ndarray:
     """(node,): whether a covariate is missing. That is refused, unless such nodes are omitted."""
+    values = _on_nodes(columns, nodes, notes)
     gaps, causes = np.isnan(values), []
     for column, missing in zip(columns, gaps.T, strict=True):
         if lacking := [nodes[node] for node in np.flatnonzero(missing)]:
@@ -120,8 +165,9 @@ def incomplete(
     return gaps.any(axis=1)
 
 
-def as_terms(columns: list[Column], values: np.ndarray, notes: list[str]) -> Covariates:
-    """The terms of the (node, column) values, which must vary and be independent."""
+def as_terms(columns: list[Column], nodes: list[Hashable], notes: list[str]) -> Covariates:
+    """The terms on these nodes, which must vary and be independent."""
+    values = _on_nodes(columns, nodes, [])
     names, terms, references, described = [], [], {}, []
     owners: list[str] = []  # the column of each term
     for column, each in zip(columns, values.T, strict=True):
@@ -156,8 +202,8 @@ def as_terms(columns: list[Column], values: np.ndarray, notes: list[str]) -> Cov
     return Covariates(names, matrix, references)
 
 
-def _column_of_nodes(roles: Roles, waves: Waves, node: str) -> int:
-    """A heading that says so, or else the only column whose cells are the network's nodes."""
+def _column_of_nodes(roles: Roles, waves: Waves, shared: list[str]) -> int:
+    """A heading that says so or is `shared`, or else the only column of the network's nodes."""
     table = roles.table
 
     def has_nodes(column: int) -> bool:
@@ -167,10 +213,11 @@ def _column_of_nodes(roles: Roles, waves: Waves, node: str) -> int:
             known = max(known, sum(map(waves.is_node, cells_of(table, column).texts)))
         return 2 * known > min(len(labels), len(waves.labels))
 
-    for pattern in (re.escape(key(node)) or "node", *NODE):
+    for pattern in NODE:
         if found := [column for column in roles.matching(pattern) if has_nodes(column)]:
             return found[0]
-    for columns in (roles.spare(), roles.unnamed()):
+    common = [column for column in roles.spare() if roles.keys[column] in map(key, shared)]
+    for columns in (common, roles.spare(), roles.unnamed()):
         found = [each for each in columns if table.is_unique(each) and has_nodes(each)]
         # Row numbers are labels only if they are exactly the network's.
         found = [

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -91,17 +91,19 @@ class Matched(NamedTuple):
         return next(iter(self.networks.values())).labels
 
 
-def on_network(
-    records: Records,
-    waves: Waves,
-    unlisted: str | None,
-    lacking: Callable[[list[Hashable]], np.ndarray] | None,
-    notes: list[str],
-) -> Matched:
-    """Nodes that only the table has are added, and those with an unknown time are left out.
+class Placed(NamedTuple):
+    """The network's nodes, followed by those that only the table has."""
 
-    So are those of the others that `lacking` marks.
-    """
+    labels: list[Hashable]
+    known: np.ndarray  # (node,): whether it is to be kept
+    node: np.ndarray  # (person,)
+    unknown: int  # how many nodes have an unknown time
+
+
+def placed_on_network(
+    records: Records, waves: Waves, unlisted: str | None, notes: list[str]
+) -> Placed:
+    """Match the table's labels, and say who is in only one of the two, or has an unknown time."""
     people, size = records.people, len(waves.labels)
     position = positions(people.labels, waves.labels, notes)
     strangers = [label for label, at in zip(people.labels, position, strict=True) if at < 0]
@@ -150,8 +152,13 @@ def on_network(
             f"{counted(len(left_out), 'node')} with an unknown time left out, with their ties: "
             f"{listed(left_out, 5)}"
         )
-    if lacking is not None:
-        known[known] = ~lacking([labels[each] for each in np.flatnonzero(known)])
+    return Placed(labels, known, node, len(left_out))
+
+
+def on_network(records: Records, waves: Waves, placed: Placed) -> Matched:
+    """The people and the networks, without the nodes that are left out."""
+    labels, known, node, unknown = placed
+    people, cascades = records.people, int(records.people.run.max()) + 1
     if not np.isfinite(records.times[known[node], :2]).any():
         raise InputError("nobody adopts among those whose times are all known.")
 
@@ -167,7 +174,7 @@ def on_network(
         people.run[kept],
         renumbered[node[kept]],
         *columns,
-        len(left_out),
+        unknown,
     )
     return _with_ends_of_cascades(matched)
 

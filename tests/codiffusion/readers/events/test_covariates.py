@@ -45,6 +45,11 @@ def test_they_come_from_a_file_or_from_the_adoptions():
     )
 
 
+def test_a_covariate_may_share_its_name_with_the_column_of_times():
+    table = ADOPTIONS.rename(columns={"adopted_a": "year"})
+    assert terms("year", PEOPLE.assign(year=PEOPLE.age), table) == {"year": TERMS["age"]}
+
+
 def test_a_covariate_counts_as_used_and_is_never_taken_for_a_flag():
     table = ADOPTIONS.fillna(3).assign(status=[0, 1, 0, 1, 1])
     events = read(table, covariates="status")
