@@ -41,6 +41,7 @@ END = (
     f"(t|{UNIT})?(end|exit)({UNIT})?|(end|last)(of)?(obs|observation|followup|study)({UNIT})?"
     f"|(obs|observation|followup|study)(end|until)|last(seen|observed|contact|wave)({UNIT})?"
     f"|observeduntil|cens(or(ed|ing)?)?({UNIT}|at|on)?|(t|{UNIT})cens(or(ed|ing)?)?"
+    f"|(t|{UNIT})max|(max|last|final)(t|{UNIT})|horizon"
     f"|(left|dropout|droppedout)({UNIT}|at|in|on)?"
 )
 _ENTRY = f"t?start({UNIT})?|entry({UNIT})?|t0"
@@ -182,7 +183,9 @@ class AdoptionRoles(Roles):
         for column in adoption:
             cells = cells_of(self.table, column)
             is_yes_or_no = flags.is_plain(cells) and not any(map(is_gap, cells.texts))
-            if flags.may_be_flag(cells) and (has_other or is_yes_or_no or column in in_series):
+            is_pair = [len(text) for text in cells.texts] == [1, 1]  # such as 1 and 5
+            is_doubtful = has_other or is_yes_or_no or column in in_series
+            if (is_pair or flags.may_be_flag(cells)) and is_doubtful:
                 no_times.add(column)
         self.recognise("time", "adoptiontime", SURE_TIME, but=no_times)
         if self.repeats_people() and any(map(self.is_flag, self.matching(f"{_EVENT}|{_STATUS}"))):
@@ -234,6 +237,11 @@ class AdoptionRoles(Roles):
             if has_time and self.asked.get(f"adopted_{letter}") != "":
                 self.choose(flag, [column for column in columns if self.is_flag(column)])
         is_settled = any(not self.is_open(role) for role in ("event", "censored", *FLAGS))
+        if "time" in self and not self.tell_apart([self["node"], self["time"]]):
+            # A time of adoption that is repeated in each row of a panel needs no flag.
+            is_settled |= (
+                bool(re.fullmatch(SURE_TIME, self.keys[self["time"]])) and self.repeats_people()
+            )
         if not is_settled and not all(role in self for role in TIMES):
             candidates = [
                 (not flags.is_plain(cells), rank, column, role)

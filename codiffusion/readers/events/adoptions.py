@@ -26,7 +26,11 @@ from codiffusion.readers.events.opening import INDEX, Dialect, Source, naming_ta
 from codiffusion.readers.events.people import people_of
 from codiffusion.readers.events.periods import Period, checked_period
 from codiffusion.readers.events.time_columns import checked_format
-from codiffusion.readers.events.unused_columns import question_rival_times, question_unused
+from codiffusion.readers.events.unused_columns import (
+    question_rival_times,
+    question_unused,
+    question_waves,
+)
 from codiffusion.readers.events.window import Window, in_steps, networks_by_step
 from codiffusion.readers.phrasing import listed, option
 from codiffusion.readers.tables import Table, headers
@@ -108,6 +112,7 @@ def read_events(
         roles.reserved |= {column for column, _ in sources.carried.values()}
         roles.find(waves.is_node, len(waves.labels))
         question_rival_times(roles, notes)
+        question_waves(roles, notes)
         people = people_of(roles, waves.is_node, not waves.has_look_alikes, notes)
         records = read_records(roles, people, reading, notes)
         question_unused(roles, end is not None, notes)

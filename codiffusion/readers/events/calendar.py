@@ -144,9 +144,16 @@ class Calendar(NamedTuple):
             counts[finite] = dates.to_period(_FREQUENCIES[self.unit]).asi8
         return counts
 
+    def elapsed(self, counts: np.ndarray | float) -> np.ndarray:
+        """The steps from the origin, with their fractions."""
+        since = np.asarray(counts) - self.origin
+        if self.unit == "second":  # seconds from 1970 are too large to be more exact
+            since = np.round(since, 4)
+        return np.round(since / self.period, 7)
+
     def steps(self, counts: np.ndarray | float, down: bool = False) -> np.ndarray:
         """A time within a step belongs to that step, which is named by its end."""
-        exact = np.round((np.asarray(counts) - self.origin) / self.period, 7)
+        exact = self.elapsed(counts)
         return np.floor(exact) if down else np.ceil(exact)
 
     def snapped(self, counts: np.ndarray | float) -> np.ndarray:

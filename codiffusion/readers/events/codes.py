@@ -15,7 +15,7 @@ from codiffusion.errors import InputError
 from codiffusion.readers.events.advice import Settings, choices, doubt
 from codiffusion.readers.events.spellings import read, without_float_ending
 from codiffusion.readers.events.time_columns import Moments, UnreadTimeError, is_time
-from codiffusion.readers.phrasing import listed
+from codiffusion.readers.phrasing import listed, option
 from codiffusion.readers.tables import Table
 from codiffusion.readers.tables.numerals import is_missing, is_number
 from codiffusion.readers.tables.stata import MISSING_CODE
@@ -157,9 +157,8 @@ def coded_times(
         return read_moments(list(known), place_of), found
     except UnreadTimeError as error:
         if 2 * sum(map(is_time, list(known)[:100])) < min(len(known), 100):
-            raise InputError(
-                f"{error} If the times have a pattern, give it as time_format."
-            ) from None
+            way = f"If the times follow a pattern of strptime, give it as {option('time_format')}."
+            raise InputError(f"{error} {way}") from None
         cause = f"{error} Name it if it is a code"
         raise InputError(choices(cause, book.readings(error.cell))) from None
 

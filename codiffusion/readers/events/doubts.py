@@ -60,15 +60,16 @@ def check_span(counts: np.ndarray, calendar: Calendar) -> None:
 def check_whole(counts: np.ndarray, calendar: Calendar, may_round: bool) -> None:
     """The times must be whole steps from the start. With `may_round`, any period will do."""
     distinct = np.unique(counts)
-    steps = (distinct - calendar.origin) / calendar.period
-    if not (broken := np.abs(steps - np.rint(steps)) > 1e-7).any():
+    steps = calendar.elapsed(distinct)
+    if not (broken := steps % 1 != 0).any():
         return
     cause = (
         f"the time {calendar.text(distinct[broken][0])} is not a whole number of steps from the "
         f"start, {calendar.of_step(0)}"
     )
     millionths = np.rint(steps * 1e6).astype(np.int64)
-    lengths = [np.gcd.reduce(millionths) / 1e6, np.diff(np.union1d(steps, [0])).min()]
+    exact = np.union1d(distinct - calendar.origin, [0]) / calendar.period
+    lengths = [np.gcd.reduce(millionths) / 1e6, np.diff(exact).min()]
     lengths = [each for each in lengths if each > 0 and np.ptp(steps) / each <= MOST_STEPS][:1]
     ways = {} if calendar.unit else as_dates(counts)
     for length in map(calendar.length, [*lengths, 1] if may_round else lengths):

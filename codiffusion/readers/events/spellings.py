@@ -18,7 +18,7 @@ _ROUNDING = 0.15  # of a month or the like, by which a decimal year may fall sho
 
 _MARKS = {
     "m|month": "month",
-    "q|qtr|quarter": "quarter",
+    "q|qtr|quarter|t": "quarter",
     "h|s|half|sem": "half",
     "w|wk|week|kw|cw": "week",
 }
@@ -29,7 +29,8 @@ _MARKED_PARTS = [
     for pattern in (
         rf"(?:fy ?)?(?P<year>\d{{4}}){_GAP}{_MARK}{_GAP}(?P<part>\d\d?)",
         rf"{_MARK}{_GAP}(?P<part>\d\d?)[\s/.:_,-]+(?P<year>\d{{4}})",
-        rf"(?P<part>\d)(?P<mark>[qh]){_GAP}(?P<year>\d{{4}})",
+        rf"(?P<part>\d)(?P<mark>[qh]){_GAP}(?P<year>\d{{4}}|\d\d)",
+        r"(?P<mark>[qh])(?P<part>\d)[ '/-](?P<year>\d\d)",
     )
 ]
 YEAR_AND_PART = re.compile(r"((?:1[6-9]|20)\d\d)([-/._: ]?)(\d{1,3})")
@@ -40,6 +41,7 @@ DAY_AND_MONTH = re.compile(  # in either order, perhaps after a weekday or a tim
 COMPACT_DATE = re.compile(
     r"((?:1[89]|20)\d\d)(0[1-9]|1[0-2])([0-2]\d|3[01])(?:([01]\d|2[0-3])([0-5]\d)?([0-5]\d)?)?"
 )
+_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d:\d\d)?")
 _WEEKDAY = re.compile(r"(\d{4})-?W(\d\d)-?([1-7])", re.IGNORECASE)
 _WEEK_OF_PANDAS = re.compile(r"(\d{4}-\d\d-\d\d)/\d{4}-\d\d-\d\d")
 _MONTH = re.compile(
@@ -85,6 +87,11 @@ def without_float_ending(text: str) -> str:
     return re.sub(r"^([+-]?\d+)[.,]0*$", r"\1", text)
 
 
+def _whole_year(digits: str) -> int:
+    """Two digits stand for 1969 to 2068, as in `strptime`."""
+    return datetime.datetime.strptime(digits, "%y").year if len(digits) == 2 else int(digits)
+
+
 def _date(when: datetime.datetime, span: str = "") -> Moment:
     offset = when.utcoffset()
     seconds = (when.replace(tzinfo=None) - _EPOCH).total_seconds()
@@ -111,13 +118,15 @@ def marked_part(text: str) -> tuple[int, int, str] | None:
         if found := pattern.fullmatch(text):
             mark = found["mark"].lower()
             span = next(span for marks, span in _MARKS.items() if mark in marks.split("|"))
-            return int(found["year"]), int(found["part"]), span
+            return _whole_year(found["year"]), int(found["part"]), span
     return None
 
 
 def _plain(text: str) -> Moment | None:
     import pandas as pd
 
+    if _ISO_DATE.fullmatch(text):
+        return _date(datetime.datetime.fromisoformat(text))
     if marked := marked_part(text):
         return _part_of_year(*marked)
     if weekday := _WEEKDAY.fullmatch(text):
@@ -138,6 +147,7 @@ def _plain(text: str) -> Moment | None:
     if numerals.is_number(text) or DAY_AND_MONTH.fullmatch(text) or not _HAS_YEAR.search(text):
         return None
     text = re.sub(r"^(\d\d[A-Za-z]{3}\d{4}):", r"\1 ", text)  # as SAS writes a time of day
+    text = re.sub(r"^(\d{4})([A-Za-z]{3})$", r"\2 \1", text)
     stamp = pd.Timestamp(text).to_pydatetime(warn=False)
     return _date(stamp, "month" if _MONTH.fullmatch(text) else "")
 
@@ -171,6 +181,8 @@ def _year_and_part(text: str, span: str) -> Moment | None:
 
 
 def _school_year(text: str) -> Moment | None:
+    if short := re.fullmatch(r"(\d\d)[/-](\d\d)", text):
+        text = f"{_whole_year(short[1])}-{short[2]}"
     found = SCHOOL_YEAR.fullmatch(without_float_ending(text))
     if not found or not str(int(found[1]) + 1).endswith(found[2]):
         return None
@@ -183,8 +195,7 @@ def _day_and_month(text: str, day_first: bool) -> Moment | None:
         return None
     before, one, other, year, after = found.groups()
     day, month = (one, other) if day_first else (other, one)
-    if len(year) == 2:
-        year = str(datetime.datetime.strptime(year, "%y").year)
+    year = str(_whole_year(year))
     datetime.date(int(year), int(month), int(day))  # pandas would swap a month above 12
     return _plain(f"{year}-{month:0>2}-{day:0>2}{after or ' ' + (before or '')}".strip())
 
@@ -212,6 +223,10 @@ def _decimal_year(text: str, span: str) -> Moment | None:
 
 def _by_pattern(text: str, pattern: str) -> Moment:
     text, span = without_float_ending(text), "year"
+    if text.isdecimal() and re.fullmatch("(%[YymdgGVWU])+", pattern):  # numbers lose a first zero
+        text = text.zfill(len(pattern) + 2 * len(re.findall("[YG]", pattern)))
+    if pattern.startswith("%g"):  # which strptime lacks
+        text, pattern = f"{_whole_year(text[:2])}{text[2:]}", f"%G{pattern[2:]}"
     if re.search("%[djcx]", pattern):
         span = ""
     elif re.search("%[UWV]", pattern):

@@ -125,7 +125,8 @@ def _tidied(cells: Sequence[str], numbers: np.ndarray) -> list[str]:
 
 def _unread(cell: str, place: str, kind: str, spelling: str) -> InputError:
     cause = f"{place}: {cell[:60]!r} is not "
-    patterns = {"%b-%y": "a month and a year", "%d-%b-%y": "a day, a month and a year"}
+    patterns = {"%d-%b-%y": "a day, a month and a year"}
+    patterns |= dict.fromkeys(["%b-%y", "%B-%y", "%m-%y"], "a month and a year")
     for pattern, meaning in patterns.items():
         for each in (pattern.replace("-", mark) for mark in ("-", " ", "/", "")):
             if not spelling and spellings.read(cell, each):

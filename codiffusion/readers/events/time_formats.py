@@ -23,6 +23,16 @@ _PARTS = {
     "year-day": ("day|doy|julian", 366),
 }
 _DECIMALS = {"decimal-half": 2, "decimal-quarter": 4, "decimal-month": 12, "decimal-week": 52}
+# Other ways to write a date as a number, and the days in their unit.
+_PATTERNS = {
+    "%y%m": ("years and months", 30.4),
+    "%g%V": ("years and weeks", 7),
+    "%m%Y": ("months and years", 30.4),
+    "%m.%Y": ("months and years", 30.4),
+    "%y%m%d": ("years, months and days", 1),
+    "%d%m%Y": ("days, months and years", 1),
+    "%m%d%Y": ("months, days and years", 1),
+}
 # Counts from an epoch: what they are called, and their range from about 1970 to 2050.
 _COUNTS = {
     "excel": ("Excel's serial numbers", 25_000, 55_000),
@@ -55,6 +65,8 @@ def format_of_text(
         return "stata-week"
     if spelling := _of_years_and_parts(dated, heading, notes):
         return spelling
+    if len(cells) > 2 and all(spellings.read(cell, "school-year") for cell in cells):
+        return "school-year"
     parts = [spellings.DAY_AND_MONTH.fullmatch(cell) for cell in cells]
     dates = [(row, part) for row, part in enumerate(parts) if part]
     if not dates:
@@ -84,6 +96,8 @@ def format_of_text(
 def format_of_numbers(
     cells: Sequence[str], numbers: np.ndarray, heading: str, step_unit: str | None, notes: list[str]
 ) -> str:
+    if not all(spellings.read(cell, "") and len(cell) > 4 for cell in cells):
+        _question_patterns(cells, numbers, notes)
     # Small numbers and rows of nines among dates are codes, which are refused later by name.
     long = [cell for cell in cells if len(cell) > 4 and set(cell) != {"9"}]
     if 2 * len(long) < len(cells) and not are_years(numbers):
@@ -95,8 +109,6 @@ def format_of_numbers(
     if (numbers % 1).any():
         return "number"
     spelling = _of_years_and_parts(long, heading, notes)
-    if spelling not in ("year-month", "school-year"):
-        _question_short_years(cells, heading, notes)
     return spelling or _of_counts(cells, numbers, step_unit, notes)
 
 
@@ -160,15 +172,23 @@ def _question_long_years(weeks: set[tuple[int, int]], notes: list[str]) -> None:
             return
 
 
-def _question_short_years(cells: Sequence[str], heading: str, notes: list[str]) -> None:
-    if len(cells) < 4 or {len(cell) for cell in cells} != {6}:
+def _question_patterns(cells: Sequence[str], numbers: np.ndarray, notes: list[str]) -> None:
+    """Ask about numbers that leave wide gaps, where as dates they would follow each other."""
+    if len(cells) < 4 or numbers.min() < 1 or len(set(map(len, cells))) > 2:
         return
-    if len({cell[:4] for cell in cells}) == 1 or re.search(_PARTS["year-week"][0], heading):
-        return
-    if all(spellings.read(cell, "%y%m%d") for cell in cells):
-        ways = {"they are": "%y%m%d", "they are plain numbers": "number"}
-        cause = f"times such as {cells[0]!r} could be a year, a month and a day"
-        notes.append(doubt(cause, _formats(ways)))
+    ways = {}
+    for pattern, (meaning, days) in _PATTERNS.items():
+        width = len(datetime.date(2000, 10, 10).strftime(pattern))
+        if not all(width - 1 <= len(cell) <= width for cell in cells):
+            continue
+        dates = [each.value for cell in cells if (each := spellings.read(cell, pattern))]
+        if len(dates) == len(cells):
+            steps, unit = np.ptp(dates) / (days * DAY), 1e-4 if "." in pattern else 1
+            if steps + 40 < np.ptp(numbers) / unit and steps < 10 * len(cells):
+                ways[f"they are {meaning}"] = pattern
+    if ways:
+        cause = f"times such as {cells[0]!r} could be dates in another pattern"
+        notes.append(doubt(cause, _formats(ways | {"they are plain numbers": "number"})))
 
 
 def _of_fractional_years(

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import re
 
+import numpy as np
+
+from codiffusion.readers.events import waves
 from codiffusion.readers.events.adoption_columns import (
     END,
     OTHER_TIME,
@@ -18,6 +21,7 @@ from codiffusion.readers.events.time_columns import is_time
 
 _LEAVES = re.compile(
     "interview|survey(year|date)|followup|moved|died|death|dropout|lost|attrit|until|left|exit"
+    "|^(stop|nwaves|nperiods)$"
 )
 _STOPS = re.compile("dorman|recover|stopp|quit|discontinu|abandon|disadopt|remov(al|ed)")
 _SAMPLE = 200
@@ -45,6 +49,25 @@ def question_rival_times(roles: AdoptionRoles, notes: list[str]) -> None:
         others = " or ".join(map(table.title, rivals[:3]))
         cause = f"the times of adoption were read from column {table.title(time)}, not {others}"
         notes.append(doubt(cause, ways))
+
+
+def question_waves(roles: AdoptionRoles, notes: list[str]) -> None:
+    """Name the unused columns that look like a wide panel of adoption: 0, and later 1."""
+    if "time" not in roles or "time" in roles.asked:
+        return
+    if re.fullmatch(SURE_TIME, roles.keys[roles["time"]]):
+        return
+    for stem, series in waves.series_in(roles.table, roles.spare()).items():
+        if len(series) < 3 or not all(map(roles.is_flag, series)):
+            continue
+        changes = np.diff([roles.table.amounts(column) for column in series], axis=0)
+        if (changes > 0).sum() > 3 * (changes < 0).sum():
+            ways = {
+                "they are a panel of adoption": roles.setting(adopted_a=f"{stem}*"),
+                "they are not": roles.setting(time=roles["time"], event=""),
+            }
+            first, *_, last = map(roles.table.title, series)
+            notes.append(doubt(f"columns {first} to {last} were not used", ways))
 
 
 def question_unused(roles: AdoptionRoles, has_end: bool, notes: list[str]) -> None:
