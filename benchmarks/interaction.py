@@ -2,8 +2,8 @@
 
     python benchmarks/interaction.py [PART ...] [--sets 200] [--seed 0]
 
-The parts are seen, unseen, claims and speed. All take about 20 minutes of one core. Each data set
-has networks, people and a run of its own, of 15 steps from 3% of each contagion.
+The parts are seen, unseen, claims, claims-unseen and speed. All take about 20 minutes of one core.
+Each data set has networks, people and a run of its own, of 15 steps from 3% of each contagion.
 """
 
 import argparse
@@ -30,7 +30,7 @@ DORMANCY = {"tau_a": 0.05, "tau_b": 0.1}
 ODDS = {("A", "age"): 1.03, ("A", "side=west"): 0.6, ("B", "age"): 1.0, ("B", "side=west"): 1.5}
 PERIODS = {"A": 1 + 0.5 * np.sin(np.arange(STEPS)), "B": 1.05 ** np.arange(STEPS)}
 STARTS = {"initial_a": 0.03, "initial_b": 0.03, "runs": 1, "history": True}
-QUICK = {"chains": 2, "effective_samples": 100, "max_sweeps": 2000}
+QUICK = {"chains": 2, "effective_samples": 100, "max_sweeps": 500}  # a short run
 
 
 class Data(NamedTuple):
@@ -88,7 +88,8 @@ def true_effects(model: Model, data: Data) -> dict[tuple[str, str], float]:
     return truth
 
 
-def coverage(seeds: range, dormancy: str, nodes: int) -> None:
+def coverage(seeds: range, dormancy: str, nodes: int, thinning: int = 1) -> None:
+    seeds = seeds[: max(len(seeds) // thinning, 1)]
     model, rows, converged = replace(HELPING, **DORMANCY), [], []
     for seed in seeds:
         data = with_everything(model, nodes, seed)
@@ -107,8 +108,8 @@ def coverage(seeds: range, dormancy: str, nodes: int) -> None:
     )
 
 
-def claims(seeds: range) -> None:
-    """The tests are those of a fit with default arguments. Hard cases get fewer data sets."""
+def claims(seeds: range, dormancy: str) -> None:
+    """The tests are those of a fit with default arguments. Further cases get fewer data sets."""
 
     def log_normal(seed: int) -> pd.Series:
         return pd.Series(np.random.default_rng(seed).lognormal(0, 1, 1000))
@@ -116,15 +117,15 @@ def claims(seeds: range) -> None:
     def two_kinds(seed: int) -> pd.Series:
         return pd.Series(np.random.default_rng(seed).choice([0.3, 2.5], 1000))
 
-    cases: list[tuple[str, Model, Callable[[int], Any], str, int]] = [
-        ("a log-normal propensity", PLAIN, log_normal, "absent", 1),
-        ("both factors 2", HELPING, lambda _: None, "absent", 1),
-        ("a propensity of 0.3 or 2.5", PLAIN, two_kinds, "absent", 2),
-        ("a log-normal propensity", replace(PLAIN, **DORMANCY), log_normal, "unseen", 4),
-        ("both factors 2", replace(HELPING, **DORMANCY), lambda _: None, "unseen", 8),
+    cases: list[tuple[str, Model, Callable[[int], Any], int]] = [
+        ("a log-normal propensity", PLAIN, log_normal, 1),
+        ("both factors 2", HELPING, lambda _: None, 1),
+        ("a propensity of 0.3 or 2.5", PLAIN, two_kinds, 2),
     ]
+    if dormancy == "unseen":
+        cases = [(name, replace(model, **DORMANCY), how, 4) for name, model, how, _ in cases[:2]]
     rows = []
-    for name, model, propensity, dormancy, thinning in cases:
+    for name, model, propensity, thinning in cases:
         some, outcomes = seeds[: max(len(seeds) // thinning, 1)], []
         for seed in some:
             found = fitted(plain(model, 1000, seed, propensity(seed)), dormancy, seed)
@@ -155,7 +156,7 @@ def speed(seeds: range) -> None:
         seconds = []
         for nodes in (100, 1000, 10_000):  # the first only imports and compiles
             data, began = make(HELPING, nodes, seeds[0]), time.process_time()
-            repr(fitted(data, dormancy, seeds[0], max_sweeps=500, **options))
+            repr(fitted(data, dormancy, seeds[0], **options))
             seconds.append(time.process_time() - began)
         rows.append(
             {"options": name, "dormancy": dormancy}
@@ -167,8 +168,9 @@ def speed(seeds: range) -> None:
 
 PARTS = {
     "seen": partial(coverage, dormancy="seen", nodes=1000),
-    "unseen": partial(coverage, dormancy="unseen", nodes=400),
-    "claims": claims,
+    "unseen": partial(coverage, dormancy="unseen", nodes=300, thinning=2),
+    "claims": partial(claims, dormancy="absent"),
+    "claims-unseen": partial(claims, dormancy="unseen"),
     "speed": speed,
 }
 

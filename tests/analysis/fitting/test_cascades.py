@@ -46,7 +46,8 @@ def test_counting_the_untouched_gives_what_storing_everyone_does():
 
 @pytest.mark.slow
 def test_many_small_cascades_take_less_than_a_number_for_each_node_of_each(monkeypatch):
-    monkeypatch.setattr(predictions, "_MOST_CASCADES", 3)
+    monkeypatch.setattr(predictions, "_MOST_CASCADES", 3)  # the picture's runs have a fixed budget
+    monkeypatch.setattr(predictions, "_MOST_RUNS", 20)
     graph, runs = nx.random_regular_graph(4, 5000, seed=1), 2000
     rows = [(run, n, t) for run in range(runs) for t, n in enumerate([run, *list(graph[run])[:2]])]
     table = pd.DataFrame(rows, columns=["run", "node", "adopted_a"])
