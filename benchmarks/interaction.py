@@ -149,7 +149,7 @@ def speed(seeds: range) -> None:
     cases = [
         ("the interaction", plain, "absent", {"interaction": True}),
         ("all", with_everything, "absent", everything),
-        ("all, 2 chains of 500 sweeps", with_everything, "unseen", everything),
+        ("the interaction, 2 chains of 500 sweeps", plain, "unseen", {"interaction": True}),
     ]
     rows = []
     for name, make, dormancy, options in cases:

@@ -41,10 +41,10 @@ def predictions(cascades: Cascades, fitted: Draw, seed: int, workers: int) -> xr
     by_exposure = ("source", "contagion", "exposure")
     return xr.Dataset(
         {
-            "observed": (("time", "curve"), _adopted(cascades)),
+            "observed": (("time", "curve"), adopted_shares(cascades)),
             "simulated": (
                 ("replicate", "time", "curve"),
-                np.array([*map(_adopted, runs)], np.float32),
+                np.array([*map(adopted_shares, runs)], np.float32),
             ),
             "at_risk": (by_exposure, sums[0]),
             "adopting": (by_exposure, sums[1]),
@@ -141,7 +141,7 @@ def _susceptibility(one: Cascades, draw: Draw) -> Susceptibility | None:
     return Susceptibility(np.ascontiguousarray(factors), times - begin)
 
 
-def _adopted(cascades: Cascades) -> np.ndarray:
+def adopted_shares(cascades: Cascades) -> np.ndarray:
     """(time, curve): the shares that hold A, B and both, over all cascades."""
     a, b = cascades.times.T[:2].clip(0)
     counts = [

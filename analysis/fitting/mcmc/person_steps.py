@@ -24,8 +24,9 @@ UNIT = 2**28
 DENSITY_BIT = (0, 30)
 """Where the densities of A and B begin in an exposure."""
 
-STATE, OPEN, TOOK, KIND, PERIOD = 0, 1, 3, 5, 6
-"""The columns of a situation. OPEN and TOOK each have one for A and then one for B."""
+STATE, OPEN, TOOK, KIND, PERIOD, UNIQUE = 0, 1, 3, 5, 6, 7
+"""The columns of a situation. OPEN and TOOK each have one for A and then one for B. UNIQUE says
+that only one person-step is in it, as with a covariate such as age and a factor for each period."""
 
 EXPOSURE, SITUATION, COUNT, SLOT = range(4)
 """The columns of a class."""
@@ -191,19 +192,32 @@ def classify(layout: Layout, chain: Chain) -> int:
         position = np.uint64(end)
         if chain.exposure[position] == exposure and layout.situation[position] == situation:
             continue
-        slot = _hash(exposure + situation * 0x9E3779B1, len(slots))
-        while slots[slot] >= 0:
+        slot, row = -1, -1
+        if not layout.situations[situation, UNIQUE]:
+            slot = _slot_of(chain, exposure, situation)
             row = slots[slot]
-            if classes[row, EXPOSURE] == exposure and classes[row, SITUATION] == situation:
-                break
-            slot = (slot + 1) & (len(slots) - 1)
-        if slots[slot] < 0:
-            slots[slot] = count
-            classes[count, EXPOSURE], classes[count, SITUATION] = exposure, situation
-            classes[count, COUNT], classes[count, SLOT] = 0, slot
-            count += 1
-        classes[slots[slot], COUNT] += end - begin
+        if row < 0:
+            row, count = count, count + 1
+            classes[row, EXPOSURE], classes[row, SITUATION] = exposure, situation
+            classes[row, COUNT], classes[row, SLOT] = 0, slot
+            if slot >= 0:
+                slots[slot] = row
+        classes[row, COUNT] += end - begin
         begin, exposure, situation = end, chain.exposure[position], layout.situation[position]
     for row in range(len(layout.unreached), count):
-        slots[classes[row, SLOT]] = -1
+        if classes[row, SLOT] >= 0:
+            slots[classes[row, SLOT]] = -1
     return count
+
+
+@inlined
+def _slot_of(chain: Chain, exposure: int, situation: int) -> int:
+    """The slot that holds this class, or else the empty one where it belongs."""
+    slots, classes = chain.slots, chain.classes
+    slot = _hash(exposure + situation * 0x9E3779B1, len(slots))
+    while slots[slot] >= 0:
+        row = slots[slot]
+        if classes[row, EXPOSURE] == exposure and classes[row, SITUATION] == situation:
+            break
+        slot = (slot + 1) & (len(slots) - 1)
+    return slot

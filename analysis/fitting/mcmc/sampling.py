@@ -157,6 +157,10 @@ def _laid_out(
     spells, kind, period = design.spells(cascades, people, UNIT)
     fields = np.array([states_of(spells), *spells.open, *spells.took, kind, period])
     examples, situation = distinct_columns(fields)
+    # Situations are numbered in the order of the people, so that memory is read in its own order.
+    order = np.argsort(examples)
+    examples, situation = examples[order], np.argsort(order)[situation]
+    is_unique = np.bincount(situation, spells.length) == 1
     exposure = (spells.density << np.array(DENSITY_BIT)[:, None]).sum(axis=0)
     reached = exposure > 0  # an influence never spans a spell that is not
     lengths = spells.length[reached]
@@ -184,11 +188,12 @@ def _laid_out(
         np.append(offsets, len(order)),
         np.column_stack([origin, first, last, share])[order],
         np.column_stack(lives),
-        fields[:, examples].T,
+        np.vstack([fields[:, examples], is_unique]).T,
         np.append(np.repeat(situation[reached], lengths), 0),
         unreached,
     )
     layout = Layout(*(np.ascontiguousarray(each, np.int64) for each in parts))
+    layout = layout._replace(situations=layout.situations.astype(np.int32))
     return layout, np.append(np.repeat(exposure[reached], lengths), -1), spreaders
 
 

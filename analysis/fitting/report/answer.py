@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from analysis.fitting import checks
 from analysis.fitting.datasets import effects_of
 from analysis.fitting.report import findings
 from analysis.fitting.report.findings import DIRECTIONS, Contagion, Interplay
@@ -45,6 +46,8 @@ def of_fit(found: xr.Dataset) -> str:
         lines += _interaction(found)
     names = found["contagion"].values.tolist()
     lines += [_contagion(found, name) for name in names]
+    if checks.missed(found):
+        lines.append(_misses(found))
     if "covariates" in found:
         lines += [_covariates(found, name) for name in names]
     if unidentified(found):
@@ -87,6 +90,18 @@ def _contagion(found: xr.Dataset, name: str) -> str:
         f"{name} spreads as by contagion: {share['estimate']:.0%} of its adoptions "
         f"({share['low']:.0%} to {share['high']:.0%}) are due to neighbours."
     )
+
+
+def _misses(found: xr.Dataset) -> str:
+    table = checks.checks_of(found)
+    missed = table.index[table["missed"].astype(bool)].tolist()
+    curves = [name for name in missed if name != checks.OVERLAP]
+    parts = []
+    if curves:
+        parts.append(f"the {'curve' if len(curves) == 1 else 'curves'} of {joined(curves)}")
+    if checks.OVERLAP in missed:
+        parts.append(f"the {checks.OVERLAP}")
+    return f"The fitted model misses {', and '.join(parts)}. See below what to try."
 
 
 def _covariates(found: xr.Dataset, name: str) -> str:

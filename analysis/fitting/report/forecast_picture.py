@@ -10,9 +10,9 @@ from matplotlib.axes import Axes
 
 from analysis.fitting.datasets import cascades_of, clock_of
 from analysis.fitting.forecast import BAND
-from analysis.fitting.predictions import _adopted
+from analysis.fitting.predictions import adopted_shares
 from analysis.fitting.report.phrases import joined
-from analysis.fitting.report.picture import _observed, _time_axis
+from analysis.fitting.report.picture import draw_observed, set_time_axis
 from analysis.plots.style import COLOURS, INK, despine, label
 from codiffusion import checks
 from codiffusion.errors import InputError
@@ -35,7 +35,7 @@ def draw(found: xr.Dataset, runs: xr.Dataset, ax: Axes | None = None) -> Axes:
         cascades = cascades.only(np.unique(runs["cascade"]))
     begin = runs.attrs["start_step"]
     steps = begin + runs["time"].values
-    for name, observed in zip(CURVES, _adopted(cascades).T, strict=True):
+    for name, observed in zip(CURVES, adopted_shares(cascades).T, strict=True):
         shares = runs["adopted"].sel(contagion=name)
         if shares.any():
             for band in (BAND, (0.25, 0.75)):
@@ -43,10 +43,10 @@ def draw(found: xr.Dataset, runs: xr.Dataset, ax: Axes | None = None) -> Axes:
                 ax.fill_between(steps, low, high, color=COLOURS[name], alpha=0.2, linewidth=0)
             ax.plot(steps, shares.median("run"), color=COLOURS[name])
         if observed.any() or shares.any():
-            _observed(ax, observed, name)
+            draw_observed(ax, observed, name)
     ax.axvline(begin, color=INK, linestyle=":", linewidth=1)
     despine(ax)
-    _time_axis(ax, clock_of(found))
+    set_time_axis(ax, clock_of(found))
     ax.set(ylabel=label("adopted"), ylim=(0, None))
     title = f"Forecast from {runs.attrs['start']}"
     if runs.attrs["without"]:

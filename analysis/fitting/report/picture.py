@@ -52,7 +52,7 @@ def draw(found: xr.Dataset, ax: Sequence[Axes] | np.ndarray | None) -> np.ndarra
         _curves_over_runs(curves, found)
     else:
         _curves_over_equations(curves, found)
-    _time_axis(curves, clock_of(found))
+    set_time_axis(curves, clock_of(found))
     curves.set(ylabel=label("adopted"), ylim=(0, None))
     for name in hazards:
         _hazard(next(waiting), found.sel(contagion=name))
@@ -83,7 +83,7 @@ def _curves_over_runs(ax: Axes, found: xr.Dataset) -> None:
     for name in found["curve"].values[found["observed"].values[-1] > 0]:
         one = found.sel(curve=name)
         ax.plot(one["simulated"].T, color=COLOURS[name], alpha=0.08, linewidth=1)
-        _observed(ax, one["observed"].values, name)
+        draw_observed(ax, one["observed"].values, name)
     title = f"Observed, over {found.sizes['replicate']} runs of the fitted model"
     shown = found.attrs.get("cascades_shown", found.sizes["run"])
     if shown < found.sizes["run"]:
@@ -94,11 +94,11 @@ def _curves_over_runs(ax: Axes, found: xr.Dataset) -> None:
 def _curves_over_equations(ax: Axes, found: xr.Dataset) -> None:
     for name in found["contagion"].values:
         ax.plot(found["adopted"].sel(contagion=name), color=COLOURS[name])
-        _observed(ax, found["observed"].sel(contagion=name).values, name)
+        draw_observed(ax, found["observed"].sel(contagion=name).values, name)
     ax.set_title("Observed, over the fitted mean field", fontsize=10)
 
 
-def _observed(ax: Axes, shares: np.ndarray, name: str) -> None:
+def draw_observed(ax: Axes, shares: np.ndarray, name: str) -> None:
     steps = np.flatnonzero(~np.isnan(shares))
     steps = steps[:: math.ceil(len(steps) / 60)]
     ax.plot(
@@ -114,7 +114,7 @@ def _observed(ax: Axes, shares: np.ndarray, name: str) -> None:
     )
 
 
-def _time_axis(ax: Axes, clock: Calendar) -> None:
+def set_time_axis(ax: Axes, clock: Calendar) -> None:
     ax.xaxis.set_major_locator(MaxNLocator(3 if clock.has_long_labels else 5, integer=True))
     ax.xaxis.set_major_formatter(FuncFormatter(lambda step, _: clock.of_step(step)))
     ax.set_xlabel("time")
@@ -213,7 +213,7 @@ def _periods(ax: Axes, found: xr.Dataset) -> None:
     ax.axhline(1, color=INK, linestyle=":", linewidth=1)
     ax.set(yscale="log", ylabel="odds ratio, with its 95% interval")
     _plain_ticks(ax.yaxis)
-    _time_axis(ax, clock_of(found))
+    set_time_axis(ax, clock_of(found))
     ax.set_title("Periods, against the first", fontsize=10)
 
 

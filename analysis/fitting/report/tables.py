@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from analysis.fitting.checks import checks_of
 from analysis.fitting.datasets import effects_of, evidence_of, interaction_of, table_of
 from analysis.fitting.effects import DUE_TO_NEIGHBOURS
 from analysis.fitting.report.phrases import number
@@ -26,6 +27,7 @@ def tables_of(found: xr.Dataset) -> list[tuple[str, pd.DataFrame]]:
         tables.append(("Tests of an interaction", _interaction(interaction_of(found))))
     if found.attrs["kind"] == "fit":
         tables.append(("Tests of contagion", _evidence(evidence_of(found))))
+        tables.append(("Checks against runs of the fitted model", _checks(checks_of(found))))
     return [(title, table) for title, table in tables if len(table)]
 
 
@@ -77,6 +79,15 @@ def _interaction(tests: pd.DataFrame) -> pd.DataFrame:
     shown["log-likelihood of rival"] = _formatted(tests["without_interaction"], ".1f")
     shown["with interaction"] = _formatted(tests["with_interaction"], ".1f")
     shown["p-value"] = _formatted(tests["p_value"], ".2g")
+    return shown
+
+
+def _checks(checks: pd.DataFrame) -> pd.DataFrame:
+    shown = checks.index.to_frame(index=False)
+    shown["furthest at"] = checks["time"].tolist()
+    shown["observed"] = _formatted(checks["observed"], ".3f")
+    shown["in the runs"] = _formatted(checks["expected"], ".3f")
+    shown["p-value"] = _formatted(checks["p_value"], ".2g")
     return shown
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import json
 from typing import TYPE_CHECKING
 
+from analysis.fitting import checks
 from analysis.fitting.datasets import clock_of, interaction_of, network_times
 from analysis.fitting.hypothesis_tests.contagion import FEWEST_ADOPTIONS, SIGNIFICANCE, survives
 from analysis.fitting.mcmc.posterior import LARGEST_R_HAT
@@ -27,7 +28,7 @@ def of_fit(found: xr.Dataset) -> str:
             "Adoption that follows exposure need not be caused by it: the pattern is the same if "
             "neighbours are alike within their groups, or if the well connected adopt sooner."
         )
-    return "\n\n".join(filter(None, [*paragraphs, _misfit(found)]))
+    return "\n\n".join(filter(None, [*paragraphs, checks.paragraph(found)]))
 
 
 def of_chains(found: xr.Dataset) -> str:
@@ -203,15 +204,3 @@ def _evidence(found: xr.Dataset, name: str) -> str:
     if finding is Contagion.LITTLE:
         return f"{name}: there is {tests}. The data are enough to rule out a strong one."
     return f"{name}: inconclusive. There is {tests}, but the data are too few to rule it out."
-
-
-def _misfit(found: xr.Dataset) -> str:
-    mean = found["simulated"].mean("replicate")
-    gap = float(abs(found["observed"] - mean).max())
-    if gap <= float(abs(found["simulated"] - mean).max()) + 1e-6:
-        return ""
-    return (
-        f"The fitted model does not reproduce the observed curves. They lie up to {gap:.2g} from "
-        f"the mean of {found.sizes['replicate']} of its runs, further than any of those runs. The "
-        "intervals assume that the model is right, so read them with care."
-    )
