@@ -67,7 +67,7 @@ def compare(
         wrong in at most 5% of cases all the same. It keeps the curves of only the first runs.
         Where the rise is not over at the last step, a theory can at best *agree so far*.
     max_runs : int, optional
-        The budget of ``runs="auto"``, up to a million. By default 50,000, and fewer in proportion
+        The budget of ``runs="auto"``, up to 200,000. By default 50,000, and fewer in proportion
         above 10,000 nodes, 50,000 edges or 2,000 steps.
     theories : str or list of str
         "auto" takes every theory that can be solved, but not a slow one where a faster one serves
@@ -214,6 +214,7 @@ def _result(scorer: Scorer, scores: Scores, choice: Choice, budget: int | None) 
         theories=scorer.solutions.results,
         branches=scores.branch_table,
         best=verdict.best,
+        _problem=scorer.problem,
         _scores=scores,
         _left_out=scorer.solutions.left_out,
         _attributes=attributes,

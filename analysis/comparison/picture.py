@@ -3,16 +3,18 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from statistics import NormalDist
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from analysis.comparison.branches import TITLES, Branches
-from analysis.comparison.matching import Match
+from analysis.comparison.matching import BAND, Match
 from analysis.comparison.printing import runs_counted
 from analysis.plots import style
 from codiffusion.errors import InputError
+from codiffusion.model.states import CURVES
 from meanfield.theories import THEORIES
 
 if TYPE_CHECKING:
@@ -24,17 +26,22 @@ Panels: TypeAlias = "Axes | Sequence[Axes] | np.ndarray"
 _MOST_RUNS_DRAWN = 100
 _TITLES = {"A": "A", "B": "B", "AB": "A and B"}
 _GREY = "0.45"
+_PREDICTED_BAND: dict[str, Any] = {"linewidth": 0.6, "zorder": 3}
 _BRANCH_COLOURS = {"both": "#5B3A8C", "A": style.COLOURS["A"], "B": "#C99700", "neither": _GREY}
 
 
 def draw(
     matches: Sequence[Match],
+    spreads: Mapping[str, np.ndarray],
     branches: Branches | None,
     best: str | None,
     legend: bool,
     ax: Panels | None,
 ) -> Panels:
-    """A panel for each match, or all of them on one Axes if that is what is given."""
+    """A panel for each match, or all of them on one Axes if that is what is given.
+
+    `spreads` holds the (time, curve) standard deviations that some theories predict.
+    """
     from matplotlib.lines import Line2D
     from matplotlib.patches import Patch
 
@@ -50,6 +57,9 @@ def draw(
         colour, times = style.COLOURS[match.curve], np.arange(match.sample.shape[1])
         one.plot(times, match.sample[:_MOST_RUNS_DRAWN].T, color=colour, alpha=0.18, lw=0.4)
         one.fill_between(times, *match.band, color=colour, alpha=0.18, lw=0)
+        for name, spread in spreads.items():
+            band = _normal_band(match.predicted[name].mean, spread[:, CURVES.index(match.curve)])
+            one.plot(times, band.T, color=colour if is_shared else style.INK, **_PREDICTED_BAND)
         means.append(match.mean)
         one.plot(times, means[-1], color=colour, linewidth=2.4)
         for name, predicted in match.predicted.items():
@@ -65,6 +75,9 @@ def draw(
         Patch(color=_GREY, alpha=0.25, linewidth=0, label="middle 90%"),
         *(Line2D([], [], label=THEORIES[n].title, **_line(n, best)) for n in matches[0].predicted),
     ]
+    for name in spreads:
+        label = f"middle 90% by\nthe {THEORIES[name].title}"
+        handles.append(Line2D([], [], color=style.INK, label=label, **_PREDICTED_BAND))
     if is_shared:
         for match in matches:
             label = style.NAMES[match.curve]
@@ -111,6 +124,12 @@ def draw_branches(
     handles.append(Line2D([], [], label=theory.title, **_line(theory.name, None)))
     _finish(axes, means, handles if legend else [])
     return ax
+
+
+def _normal_band(mean: np.ndarray, sd: np.ndarray) -> np.ndarray:
+    """(end, time): where a theory expects the same share of the runs as their own band holds."""
+    quantiles = [NormalDist().inv_cdf(share) for share in BAND]
+    return (mean + np.outer(quantiles, sd)).clip(0, 1)
 
 
 def _new_panels(rows: int, columns: int, legend: bool) -> np.ndarray:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import html
+import re
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
@@ -36,16 +37,19 @@ Part: TypeAlias = str | Table
 
 def at_a_glance(verdict: str, scores: Scores, left_out: Mapping[str, str]) -> list[Part]:
     """The answer, and a line for each theory."""
+    answer = verdict.partition("\n\n")[0]
+    if not scores.ranking:  # the reasons are then all there is to say
+        reasons = [f"Left out: {THEORIES[name].title} ({why})." for name, why in left_out.items()]
+        return [answer, "\n".join(reasons)]
+    headings = ["theory", "verdict", "largest gap", "runs counted"]
     rows = [_overview_of(name, scores) for name in scores.ranking]
     rows += [[THEORIES[name].title, "left out", "", ""] for name in left_out]
-    headings = ["theory", "verdict", "largest gap", "runs counted"]
-    if not scores.ranking:
-        headings[2:] = "", ""
     lines = _aligned([headings, *rows], left=len(headings))
     for line, reason in enumerate(left_out.values(), 1 + len(scores.ranking)):
+        first_clause = re.split("[:;] ", reason)[0]
         room = WIDTH - len(lines[line]) - len(": ")
-        lines[line] += ": " + textwrap.shorten(reason.partition(";")[0], room, placeholder=" ...")
-    return [verdict.partition("\n\n")[0], Table(lines)]
+        lines[line] += ": " + textwrap.shorten(first_clause, room, placeholder=" ...")
+    return [answer, Table(lines)]
 
 
 def in_detail(verdict: str, scores: Scores) -> list[Part]:

@@ -14,6 +14,7 @@ from analysis.comparison.matching import Match
 from analysis.comparison.scoring import Scores
 from codiffusion import checks
 from codiffusion.errors import InputError
+from meanfield.problem import Problem
 from meanfield.theories import THEORIES
 
 if TYPE_CHECKING:
@@ -73,6 +74,7 @@ class Comparison:
     theories: dict[str, xr.Dataset]
     branches: pd.DataFrame
     best: str | None
+    _problem: Problem
     _scores: Scores
     _left_out: dict[str, str]  # the reason, by theory
     _attributes: dict[Hashable, Any]
@@ -143,6 +145,8 @@ class Comparison:
     ) -> picture.Panels:
         """Draw each theory over the runs, their mean and their band.
 
+        Where the mean field can predict the spread between runs, thin lines show its own band.
+
         Parameters
         ----------
         contagions : str or sequence of str, optional
@@ -160,7 +164,13 @@ class Comparison:
         """
         matches = [self._scores.matches[name] for name in self._chosen(contagions)]
         legend = checks.boolean("legend", legend)
-        return picture.draw(matches, self._scores.branching, self.best, legend, ax)
+        spreads = {}
+        if not any(match.is_selected for match in matches):  # a spread is that of all runs
+            for name in self.theories:
+                spread = THEORIES[name].spread(self._problem)
+                if spread is not None:
+                    spreads[name] = spread
+        return picture.draw(matches, spreads, self._scores.branching, self.best, legend, ax)
 
     def plot_branches(
         self,

@@ -26,10 +26,7 @@ _COLUMNS = [
     *("half_time_theory", "half_time_runs", "half_time_runs_error"),
     *("error_bound", "last_time", "whole_rise", "runs_needed", "which_runs"),
 ]
-_INNER_COLUMNS = [
-    *("agreement_of_mean", "error_of_mean"),  # before any branch is looked at
-    *("is_shifted", "theory_noise"),
-]
+_INNER_COLUMNS = ["error_of_mean", "is_shifted", "theory_noise"]
 
 
 class Scores(NamedTuple):
@@ -108,8 +105,7 @@ class Scorer:
                     "contagion": curve,
                     "theory": name,
                     "applies": not THEORIES[name].unmet(self.problem),
-                    "agreement_of_mean": row["agreement"],
-                    "error_of_mean": row["max_error"],
+                    "error_of_mean": row["max_error"],  # a branch may raise max_error
                     "is_shifted": match.is_shifted,
                 }
                 rows.append(branches.with_branches(row, own_branches))

@@ -27,14 +27,14 @@ from stochastic.simulator import Simulator
 if TYPE_CHECKING:
     import pandas as pd
 
-MOST_RUNS = 1_000_000
-"""The largest budget. About 200 bytes are kept of each run."""
+MOST_RUNS = 200_000
+"""The largest budget. It keeps the paper's set-up within about 1 GiB."""
 
 _BUDGET, _SMALLEST_BUDGET = 50_000, 200
 _NODES, _EDGES, _STEPS = 10_000, 50_000, 2_000  # above any of these the budget shrinks
 _NUMPY_SLOWDOWN = 100
 
-_LOOKS = (200, 500, 1000, 2000, 4000, 7000, 12_000, 20_000, 32_000, 50_000, 100_000, 300_000)
+_LOOKS = (200, 500, 1000, 2000, 4000, 7000, 12_000, 20_000, 32_000, 50_000, 100_000)
 _FIRST_LOOK_FROM_FEW = 1000  # enough runs to hold some take-offs, even if those are rare
 _MOST_SAMPLES_KEPT, _FEWEST_RUNS_KEPT = 2_000_000, 20  # a sample is one time of one run
 _SAMPLES_PER_BATCH, _NODES_PER_BATCH = 100_000, 1_000_000
@@ -65,15 +65,17 @@ def planned_looks(scenario: Scenario, budget: int) -> list[int]:
 def until_settled(scorer: Scorer, simulator: Simulator, looks: list[int]) -> Scores:
     """Go on from the first look, whose runs `scorer` holds, while more runs could help."""
     budget, scores = looks[-1], scorer.scores()
+    effort = max(budget / default_budget(scorer.problem.scenario, simulator), 1)
     for runs in looks[1:]:
         is_worth_going_on = False
         for name in scorer.solutions.results:
-            rows = _open_rows(scores.rows_of(name), scorer.tally.runs / budget)
-            if (rows["theory_noise"] > _MOSTLY).any() and scorer.solutions.add_draws(name):
-                is_worth_going_on = True
-            # More runs do nothing against the noise of a theory that can have no more draws.
-            if (rows["theory_noise"] < _NEARLY_ALL).any():
-                is_worth_going_on = True
+            rows = scores.rows_of(name)
+            theory_noise = _open_rows(rows, scorer.tally.runs / budget)["theory_noise"]
+            # Draws cost far more than runs, so a theory that is known to differ gets no more.
+            if (theory_noise > _MOSTLY).any() and not _differs(rows):
+                is_worth_going_on |= scorer.solutions.add_draws(name, effort)
+            # More runs do nothing against the noise of the theory.
+            is_worth_going_on |= bool((theory_noise < _NEARLY_ALL).any())
         if not is_worth_going_on:
             break
         add_runs(scorer, simulator, runs, budget)
@@ -87,9 +89,13 @@ def _open_rows(rows: pd.DataFrame, spent: float) -> pd.DataFrame:
     may_agree = unclear["runs_needed"].notna()
     if spent < _SHARE_FOR_LESSER_ROWS:
         return unclear[may_agree | (unclear["max_error"] > TOLERANCE)]
-    if (rows["agreement"] == "differs").any():
+    if _differs(rows):
         return unclear.iloc[:0]
     return unclear[may_agree]
+
+
+def _differs(rows: pd.DataFrame) -> bool:
+    return bool((rows["agreement"] == "differs").any())
 
 
 def add_runs(scorer: Scorer, simulator: Simulator, total: int, budget: int) -> None:

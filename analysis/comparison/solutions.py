@@ -129,10 +129,11 @@ class Solutions:
         per_run = min(max(_SECONDS_PER_RUN / self._seconds(name), _FEWEST_DRAWS / 100), 1)
         return self._solve_if_doubled(name, per_run * len(self._took_off))
 
-    def add_draws(self, name: str) -> bool:
-        """Halve a theory's noise, as far as its own budget allows, and say if it did allow more."""
-        most = min(max(_MOST_SECONDS / self._seconds(name), _FEWEST_DRAWS), _MOST_DRAWS)
-        return self._solve_if_doubled(name, min(4 * self._draws[name], most))
+    def add_draws(self, name: str, effort: float) -> bool:
+        """Halve a theory's noise, if `effort` times its usual budget allows, and say if it did."""
+        usual = max(_MOST_SECONDS / self._seconds(name), _FEWEST_DRAWS)
+        most, draws = min(effort * usual, _MOST_DRAWS), 4 * self._draws[name]
+        return self._solve_if_doubled(name, draws if 2 * draws <= most else most)
 
     def _first_draws(self, name: str) -> float:
         if not self.is_random(name) or self._seconds(name) > _FIRST_SECONDS:

@@ -19,12 +19,12 @@ OUTCOMES = {"both": (True, True), "A": (True, False), "B": (False, True), "neith
 Key = TypeVar("Key")
 
 
-@dataclass
+@dataclass(frozen=True)
 class Group:
     """One curve of some runs that a theory treats alike."""
 
     moments: RunMoments
-    batches: list[Measures]
+    measures: Measures
 
     @property
     def runs(self) -> int:
@@ -33,8 +33,8 @@ class Group:
 
 def measures_of(groups: Sequence[Group]) -> Measures:
     """The ceiling and half time of every run in these groups."""
-    batches = [batch for group in groups for batch in group.batches]
-    return Measures(*(np.concatenate(column) for column in zip(*batches, strict=True)))
+    columns = zip(*(group.measures for group in groups), strict=True)
+    return Measures(*(np.concatenate(column) for column in columns))
 
 
 @dataclass
@@ -73,14 +73,14 @@ class Tally:
                 is_member = is_compared & (present == case).all(axis=1)
                 if is_member.any():
                     curves, measures = takeoffs.lined_up(curve, adopted[is_member])
-                    tally.lined_up[curve][case] = Group(RunMoments.of(curves), [measures])
+                    tally.lined_up[curve][case] = Group(RunMoments.of(curves), measures)
         if branch_levels is not None:
             tally.by_outcome = {curve: {} for curve in CURVES}
             for outcome, is_member in members_of_branches(adopted, branch_levels).items():
                 if is_member.any():
                     members = np.ascontiguousarray(adopted[is_member].transpose(2, 0, 1))
                     for curve, curves in zip(CURVES, members, strict=True):
-                        group = Group(RunMoments.of(curves), [measure(curves)])
+                        group = Group(RunMoments.of(curves), measure(curves))
                         tally.by_outcome[curve][outcome] = group
         return tally
 
@@ -104,7 +104,5 @@ def members_of_branches(adopted: np.ndarray, levels: Sequence[float]) -> dict[st
 def _add_groups(own: dict[Key, Group], added: dict[Key, Group]) -> None:
     for key, group in added.items():
         if key in own:
-            own[key].moments += group.moments
-            own[key].batches += group.batches
-        else:
-            own[key] = group
+            group = Group(own[key].moments + group.moments, measures_of([own[key], group]))
+        own[key] = group

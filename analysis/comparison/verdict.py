@@ -69,12 +69,12 @@ class Verdict:
         rows = self.scores.rows_of(theory)
         agreement = overall(rows["agreement"].tolist())
         if agreement == "differs":
-            differing = rows[rows["agreement_of_mean"] == "differs"]
-            if differing.empty:
+            differing = rows[rows["agreement"] == "differs"]
+            if theory == self.scorer.solutions.of_branches and self._worst_branch():
                 mean = _gap(rows, "error_of_mean")
                 return f"{self._worst_branch()} The mean of all runs is off by {mean}."
             size = "up to" if differing["whole_rise"].all() else "at least"
-            return f"Off by {size} {_gap(differing, 'error_of_mean')}."
+            return f"Off by {size} {_gap(differing)}."
         text = f"Largest gap {_gap(rows)}"
         bound = rows["error_bound"].max(skipna=False)
         if not math.isnan(bound):
@@ -105,7 +105,10 @@ class Verdict:
         if self.budget is None:
             return f'Use runs="auto" to settle it. About {needed:,.0f} runs would tell.'
         if self.scorer.tally.runs < self.budget:
-            return "Rely on the runs. The theory's own average is too noisy to tell more."
+            text = "The theory's own average is too noisy to tell."
+            if 4 * self.budget > MOST_RUNS:
+                return f"{text} Rely on the runs."
+            return f"{text} Allow it more work, as in max_runs={4 * self.budget}."
         text = f"The budget of {self.budget:,} runs is spent."
         if needed > MOST_RUNS:
             return f"{text} Take the gap to be about {TOLERANCE:g}."
@@ -142,10 +145,12 @@ class Verdict:
             text += f", but here {unmet[0]}."
         elif (rows["agreement"] == "differs").any():
             text += f", as here. {theory.neglects}"
-            if caveat := theory.caveat(self.scorer.problem):
-                text += f" {caveat.partition('. ')[0].rstrip('.')}."
         else:
             text += ", as here."
+        if (rows["agreement"] != "agrees").any():
+            caveat = theory.caveat(self.scorer.problem)
+            if caveat:  # its last sentence is advice for those who have no runs
+                text += f" {caveat.rpartition('. ')[0] or caveat.rstrip('.')}."
         if self.best != self.scorer.solutions.of_branches:
             return text
 
@@ -158,7 +163,7 @@ class Verdict:
         )
         if weights.between(branches["weight_low"], branches["weight_high"]).all():
             text += " (within sampling error)"
-        return f"{text}. {self._worst_branch()}".rstrip()
+        return f"{text}."
 
     def _on_others(self) -> str:
         """A line for each theory but the best, and for each that was left out."""

@@ -9,8 +9,8 @@ from analysis import compare, repeat
 from analysis.comparison.solutions import chosen
 from codiffusion import InputError, Model, Multiplex, Topology, load, save
 from codiffusion.model.scenario import Scenario
-from meanfield.lattice_front import prediction
 from meanfield.problem import problem_of
+from meanfield.theories import THEORIES
 
 MODEL = Model(0.8, 0.02, 0.05)
 MANY = {"initial_a": 0.05, "initial_b": 0.05, "runs": 20, "steps": 70, "seed": 1, "workers": 1}
@@ -108,12 +108,12 @@ def test_branches_are_compared_apart_with_their_weights(on_the_papers_network):
 
 
 def test_a_branch_that_differs_is_not_hidden_by_the_mean(monkeypatch):
-    def blurred(*arguments, front=prediction.front):
-        theory = front(*arguments)
+    def blurred(problem, solve=THEORIES["front"].solve):
+        theory = solve(problem)
         theory["adopted"][:] = (theory.weight * theory.adopted).sum("outcome")
         return theory
 
-    monkeypatch.setattr(prediction, "front", blurred)
+    monkeypatch.setattr(THEORIES["front"], "solve", blurred)
     options = {"runs": 60, "steps": 300, "theories": "front", "seed": 1, "workers": 1}
     found = compare(Model(1.2, 0, 0.07), Topology(nodes=1600), **options)
     assert agreement(found) == {"front": {"differs"}}

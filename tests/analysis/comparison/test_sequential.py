@@ -94,6 +94,7 @@ def test_an_unfinished_rise_agrees_only_so_far():
     assert "Raise steps" in str(found)
 
 
+@pytest.mark.slow
 def test_a_noisy_theory_gets_more_draws():
     options = ON_TREE | {"initial_a": 1, "steps": 60}
     found = compare(Model(0.8, 0.1), TREE, runs="auto", **options)
