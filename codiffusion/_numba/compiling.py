@@ -52,7 +52,10 @@ def compiled(function: Function) -> Function:
 
 
 def compiled_in_place(function: Function) -> Function:
-    """Like `compiled`, for a function that allocates no array. It compiles sooner."""
+    """Like `compiled`, for a function that allocates no array. It compiles sooner.
+
+    It must not take a NumPy generator: without reference counting, each one would be kept for good.
+    """
     return _cached(function, **_UNCOUNTED)
 
 

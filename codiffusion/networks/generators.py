@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from codiffusion._numba.compiling import compiled_in_place
+from codiffusion._numba.compiling import compiled, compiled_in_place
 from codiffusion.networks.layers import Graph
 
 Ends = tuple[np.ndarray, np.ndarray]
@@ -63,7 +63,7 @@ def simple_graph(ends: Ends, size: int) -> Graph:
     return Graph(offsets.view(np.int32), rows[: offsets[-1]].view(np.int32))
 
 
-@compiled_in_place
+@compiled
 def _rewire(
     far_ends: np.ndarray, degrees: np.ndarray, rewiring: float, rng: np.random.Generator
 ) -> None:
@@ -83,7 +83,7 @@ def _rewire(
             far_ends[node, lap] = other
 
 
-@compiled_in_place
+@compiled
 def _attach(
     stubs: np.ndarray, chosen_by: np.ndarray, new_edges: int, rng: np.random.Generator
 ) -> None:

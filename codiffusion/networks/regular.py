@@ -8,7 +8,7 @@ Steger and Wormald (1999), Combinatorics, Probability and Computing 8, 377.
 
 import numpy as np
 
-from codiffusion._numba.compiling import compiled_in_place, inlined
+from codiffusion._numba.compiling import compiled, inlined
 
 
 def random_regular(size: int, degree: int, rng: np.random.Generator) -> np.ndarray:
@@ -41,7 +41,7 @@ def _is_stuck(neighbours: np.ndarray, owners: np.ndarray, free: int) -> bool:
     return True
 
 
-@compiled_in_place
+@compiled
 def _pair_stubs(
     neighbours: np.ndarray, filled: np.ndarray, owners: np.ndarray, rng: np.random.Generator
 ) -> bool:

@@ -5,15 +5,13 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from codiffusion.model.states import EVENTS
-
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
 
 _AS_COLUMNS = ("state", "compartment", "contagion")  # in a table of curves
 _SHORT = {*_AS_COLUMNS, "mode"}  # variables that differ only in these share a table
-_EVENT_COLUMNS = dict(zip(EVENTS, ("adopted_a", "adopted_b", "dormant"), strict=True))
+_EVENT_COLUMNS = {"A": "adopted_a", "B": "adopted_b", "dormant": "dormant"}
 
 
 def tidy_table(result: xr.Dataset) -> pd.DataFrame:

@@ -1,5 +1,6 @@
 """Each generator against what is known of its family, and shown to differ from a near one."""
 
+import sys
 import tracemalloc
 from collections import Counter
 
@@ -10,6 +11,7 @@ from scipy import stats
 
 from codiffusion import Topology
 from codiffusion.networks import generators
+from codiffusion.networks.topology import families_of
 
 LEVEL = 1e-4
 
@@ -142,3 +144,12 @@ def test_power_law_has_its_degrees_and_the_triangles_of_random_pairing():
     error = 4 * np.sqrt(mean / len(found))
     assert np.mean([triangles(layer) for layer in found]) == pytest.approx(mean, abs=error)
     assert error < 0.2 * mean
+
+
+@pytest.mark.parametrize("recipe", ["rrg", "er", "ws", "ba", "powerlaw"])
+def test_drawing_a_layer_keeps_no_reference_to_its_generator(recipe):
+    family, rng = families_of(Topology(recipe, "same", 100))[0], np.random.default_rng(1)
+    family.draw(np.random.default_rng(0))  # compiles
+    before = sys.getrefcount(rng), sys.getrefcount(rng.bit_generator)
+    family.draw(rng)
+    assert (sys.getrefcount(rng), sys.getrefcount(rng.bit_generator)) == before
