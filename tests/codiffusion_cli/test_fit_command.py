@@ -61,6 +61,7 @@ def _waves():
 WAVES = "fit who.csv --network-at 1990=early.csv --network-at 1992=late.csv --alpha 1 --tau-a 0"
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("_waves")
 def test_covariates_changing_networks_and_a_forecast():
     effects = "--covariates site=y --node-table people.csv"

@@ -108,12 +108,11 @@ def _unit_between(calendar: Calendar, steps: float) -> str:
 
 
 def question_last_time(
-    letter: str, counts: np.ndarray, calendar: Calendar, book: CodeBook, notes: list[str]
+    letter: str, counts: np.ndarray, last: str, book: CodeBook, notes: list[str]
 ) -> None:
-    """Where everyone adopts, the last time may be a survey's code for never."""
-    distinct, people = np.unique(counts, return_counts=True)
-    if len(distinct) > 3 and people[-1] >= max(5, 3 * people[-3:-1].mean()):
-        last = calendar.text(distinct[-1])
+    """Where everyone adopts, the last time, spelled `last`, may be a survey's code for never."""
+    people = np.unique(counts, return_counts=True)[1]
+    if len(people) > 3 and people[-1] >= max(5, 3 * people[-3:-1].mean()):
         cause = f"everyone adopts {letter}, and {people[-1]:,} do so at the very last time, {last}"
         ways = _never_or(book, last, "end")
         notes.append(doubt(cause, ways))

@@ -23,7 +23,7 @@ from codiffusion.readers.events.codes import Cells, CodeBook, cells_of, coded_ti
 from codiffusion.readers.events.flags import GAP, NO, YES
 from codiffusion.readers.events.people import People, check_repeats
 from codiffusion.readers.events.periods import Length, calendar_of
-from codiffusion.readers.events.time_columns import read_moments
+from codiffusion.readers.events.time_columns import Moments, read_moments
 from codiffusion.readers.events.tracks import Track, tracks_of
 from codiffusion.readers.phrasing import Caveat
 from codiffusion.readers.tables import Table
@@ -55,6 +55,12 @@ class Records(NamedTuple):
     is_simulated: bool  # whether it has the very columns of `analysis.history`
     dormancy_seen: bool
     calendar: Calendar
+    moments: Moments
+
+    def cells_at(self, counts: np.ndarray) -> list[str]:
+        """The cells that hold these counts, as the table spells them. Advice names codes so."""
+        own = self.calendar.counts(self.calendar.values(self.moments))
+        return self.moments.texts[np.isin(own, counts)][:20].tolist()
 
 
 def read_records(
@@ -134,6 +140,7 @@ def read_records(
         {"node", "adopted_a", "adopted_b", "dormant"} <= set(table.names or []),
         any(track.event == 2 for track in tracks),
         calendar,
+        moments,
     )
 
 

@@ -51,37 +51,27 @@ def in_steps(
     is_beyond = np.isfinite(matched.times) & (matched.times > matched.until[:, None])
     values = np.where(is_beyond, np.inf, matched.times)
     times, until, first = map(calendar.counts, (values, matched.until, matched.first))
-    seen, ends = times[np.isfinite(times)], until[np.isfinite(until)]
-    waves = calendar.counts(records.waves)
     if not np.isfinite(times[:, :2]).any():
         raise InputError("nobody adopts before their end of observation.")
-    if end is None and len(ends) and ends.max() >= max(seen.max(), waves.max(initial=-np.inf)):
-        stop = matched.until[np.isfinite(until)].max()
-    else:
-        stop = end
+    seen = np.append(times[np.isfinite(times)], calendar.counts(records.waves))
+    ends = until[np.isfinite(until)]
     bounds = [None if each is None else float(calendar.counts(each)) for each in (start, end)]
-    _question_outliers(np.concatenate([seen, ends, waves]), calendar, bounds, reading.codes, notes)
+    _question_outliers(np.append(seen, ends), records, bounds, reading.codes, notes)
     _question_codes(records, matched, times, window, reading.codes, notes)
 
-    origin = np.append(seen, waves).min() if bounds[0] is None else bounds[0]
-    last = np.append(seen, waves).max() if stop is None else float(calendar.counts(stop))
-    calendar = calendar._replace(origin=float(origin))
-    on_steps = np.append(seen, waves)
-    on_steps = np.append(on_steps[on_steps <= last], [] if end is None else [last])
-    if reading.period is None:
-        calendar = _with_spacing_of_waves(calendar, waves, notes)
-    doubts.check_span(np.append(on_steps, last), calendar)
-    if reading.period is None:
-        doubts.check_whole(on_steps, calendar, may_round=True)
-        if not len(waves):
-            doubts.question_spacing(on_steps, calendar, notes)
-    arrivals = np.array([origin if each is None else calendar.counts(each) for each in entries])
-    if calendar.is_rounded(np.append(seen, waves)):
+    last = np.append(seen, ends).max() if bounds[1] is None else bounds[1]
+    # An end of observation cuts its step short, while a last adoption completes it.
+    is_cut = end is not None or last in ends
+    calendar = calendar._replace(origin=float(seen.min()) if bounds[0] is None else bounds[0])
+    on_steps = np.append(seen[seen <= last], [] if end is None else [last])
+    calendar = _checked_steps(calendar, on_steps, last, records, reading, notes)
+    arrivals = calendar.counts(np.array([-np.inf if each is None else each for each in entries]))
+    if calendar.is_rounded(seen):
         notes.append("times taken for whole steps that were rounded")
         times, until, first, arrivals = map(calendar.snapped, (times, until, first, arrivals))
         last = float(calendar.snapped(last))
 
-    steps = int(calendar.steps(last, down=stop is not None))
+    steps = int(calendar.steps(last, down=is_cut))
     is_by_periods = end is not None and not calendar.is_exact
     if is_by_periods and (values[calendar.steps(times) == steps] > end).any():
         notes.append(f"the end falls within {calendar.of_step(steps)}, which is left out")
@@ -91,29 +81,59 @@ def in_steps(
             f"there is no step between the start, {calendar.of_step(0)}, and the end, "
             f"{calendar.text(last)}. See {option('start')}, {option('end')} and {option('period')}."
         )
-    # Nobody is observed in a step that their end cuts short, unless they adopt in it.
-    own_last = calendar.steps(until, down=True)
-    beyond = np.where(is_beyond, calendar.steps(calendar.counts(matched.times)), np.inf)
-    own_last = np.minimum(own_last, beyond.min(axis=1) - 1)
     stepped = np.minimum(calendar.steps(times), steps + 1).astype(np.int64)
-    latest = np.where(stepped <= steps, stepped, 0).max(axis=1)
-    own_last = np.maximum(own_last, latest).clip(0, steps).astype(np.int64)
     if late := int((np.isfinite(times) & (stepped > steps))[:, :2].sum()):
         notes.append(f"{counted(late, 'adoption')} after the end, counted as not yet made")
     if late := int(is_beyond[:, :2].sum()):
         notes.append(f"{counted(late, 'time')} after the person's own end, counted as no adoption")
 
+    unseen = np.where(is_beyond, calendar.steps(calendar.counts(matched.times)), np.inf)
+    own_last = _last_steps(calendar.steps(until, down=True), unseen, stepped, steps)
     begins = np.zeros(matched.cascades)
     if start is None:
-        begins += np.inf
-        firsts = np.minimum(stepped[:, :2].min(axis=1), calendar.steps(first))
-        np.minimum.at(begins, matched.cascade, firsts)
-        begins[begins > steps] = 0
+        begins = _first_steps(matched, stepped, calendar.steps(first), steps)
     given = np.minimum(np.maximum(begins[:, None], calendar.steps(arrivals)), steps)
     given[:, ~(stepped[:, :2] <= steps).any(axis=0)] = steps
     found = Steps(stepped, own_last, given.astype(np.int64), steps, calendar)
     _describe(found, matched, window, notes)
     return found
+
+
+def _checked_steps(
+    calendar: Calendar,
+    counts: np.ndarray,
+    last: float,
+    records: Records,
+    reading: Reading,
+    notes: list[str],
+) -> Calendar:
+    """Unless the user gave a period, the times must lie on the steps, and use them."""
+    if reading.period is None:
+        calendar = _with_spacing_of_waves(calendar, calendar.counts(records.waves), notes)
+    doubts.check_span(np.append(counts, last), calendar)
+    if reading.period is None:
+        doubts.check_whole(counts, calendar, may_round=True)
+        if not len(records.waves):
+            doubts.question_spacing(counts, calendar, notes)
+    return calendar
+
+
+def _last_steps(
+    ends: np.ndarray, unseen: np.ndarray, stepped: np.ndarray, steps: int
+) -> np.ndarray:
+    """A person is observed in each step with an event of theirs, and in none with an unseen one."""
+    latest = np.where(stepped <= steps, stepped, 0).max(axis=1)
+    ends = np.minimum(ends, unseen.min(axis=1) - 1)
+    return np.maximum(ends, latest).clip(0, steps).astype(np.int64)
+
+
+def _first_steps(
+    matched: Matched, stepped: np.ndarray, waves: np.ndarray, steps: int
+) -> np.ndarray:
+    """(cascade,): its first adoption or its first wave, and 0 if it has neither."""
+    begins = np.full(matched.cascades, np.inf)
+    np.minimum.at(begins, matched.cascade, np.minimum(stepped[:, :2].min(axis=1), waves))
+    return np.where(begins > steps, 0, begins)
 
 
 def networks_by_step(
@@ -147,17 +167,18 @@ def networks_by_step(
 
 def _question_outliers(
     counts: np.ndarray,
-    calendar: Calendar,
+    records: Records,
     bounds: list[float | None],
     book: CodeBook,
     notes: list[str],
 ) -> None:
     """Ask about times far from the rest, unless `start` or `end` shows that they are meant."""
+    calendar = records.calendar
     for side, odd, _, cause in doubts.outliers(counts, calendar):
         bound = bounds[side == "end"]
         if bound is not None and (odd[-1] <= bound if side == "end" else odd[-1] >= bound):
             continue
-        ways = book.readings(*map(calendar.text, odd[:20]))
+        ways = book.readings(*records.cells_at(odd))
         ways["they are times"] = {side: calendar.text(odd[-1])}
         if bound is None:
             raise InputError(choices(f"{cause}. They may be codes or slips", ways))
@@ -179,7 +200,8 @@ def _question_codes(
         if records.has_flags or np.isfinite(counts).sum() < everyone:
             continue
         if window.end is None and np.isinf(matched.until).all():
-            doubts.question_last_time(letter, counts, calendar, book, notes)
+            last = records.cells_at(counts.max())[0]
+            doubts.question_last_time(letter, counts, last, book, notes)
         # Those who never adopted do not go dormant later, each at a time of their own.
         dormant = times[counts == counts.min(), 2]
         later = np.unique(dormant[np.isfinite(dormant) & (dormant > counts.min())])

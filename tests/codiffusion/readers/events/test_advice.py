@@ -51,6 +51,12 @@ CASES = {
     "a code as a word": (table(year=YEAR.astype(object).fillna("nope")), "nope"),
     "a code among dates": (table(date=dated("2020", "D", "%F").fillna("0")), "'0'"),
     "a far date": (table(date=dated("2020", "D", "%F").fillna("1900-01-01")), "1900-01-01"),
+    "a far month": (table(date=dated("2020", "MS").fillna(pd.Timestamp("1900"))), "1900-01"),
+    "a far month as a number": (table(date=dated("2020", "MS", "%Y%m").fillna("190001")), "1900"),
+    "the last month for never": (
+        table(date=dated("2020", "MS", "%b %Y").fillna("Oct 2020")),
+        "Oct",
+    ),
     "a code and a gap": (table(year=YEAR.fillna(np.inf).mask(STEP.index == 19)), "empty cell"),
     "Stata's .a": (table(year=YEAR.astype(object).fillna(".a")), r"\.a"),
     "zero for never": (table(time=(STEP + 1).fillna(0)), "code for never"),

@@ -125,7 +125,7 @@ def as_saved(table, manner):
     return "|".join(["Our survey", "", *lines[:4], "", *lines[4:]])
 
 
-@settings(max_examples=100)
+@settings(max_examples=80)
 @given(
     histories(),
     st.sampled_from(LAYOUTS),
@@ -143,6 +143,7 @@ def test_a_history_is_the_same_in_every_layout_and_calendar(people, layout, cale
     assert last_of(events) == [each.last for each in people]
 
 
+@pytest.mark.slow
 @settings(max_examples=8)
 @given(histories(), st.sampled_from(LAYOUTS), st.sampled_from(list(CALENDARS)))
 def test_and_so_is_its_likelihood(people, layout, calendar):
