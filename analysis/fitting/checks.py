@@ -66,9 +66,8 @@ def paragraph(found: xr.Dataset) -> str:
         return ""
     if failed.empty:
         return (
-            f"Among {runs} runs of the fitted model, the data do not stand out in "
-            f"{joined([_PHRASES[name] for name in table.index])}. That does not show that the "
-            "model is right."
+            f"The fitted model reproduces {joined([_PHRASES[name] for name in table.index])}: the "
+            f"data do not stand out among {runs} of its runs. That does not show that it is right."
         )
     sentences = ["The fitted model does not reproduce the observed curves."]
     for name, row in failed.iterrows():

@@ -9,6 +9,7 @@ them if it is wrong. So the weight is the geometric mean of what the two say.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -36,7 +37,8 @@ def p_value(shares: Shares, added: int) -> float:
 
     # The curve of both has the errors of the other two, so it would count them again.
     rows = np.flatnonzero(shares.curve < 2)
-    shares = Shares(*(each[rows[:: -(-len(rows) // _MOST_ROWS)]] for each in shares))
+    rows = rows[:: math.ceil(len(rows) / _MOST_ROWS)]
+    shares = Shares(*(each[rows] for each in shares))
     slopes = basis(shares.rival_slopes)
     freedom = len(slopes) - slopes.shape[1]
     spare = freedom - added

@@ -9,6 +9,7 @@ for what the fit has absorbed.
 
 from __future__ import annotations
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -42,7 +43,7 @@ def curve_errors(
     curve: np.ndarray, level: np.ndarray, residuals: np.ndarray, slopes: np.ndarray
 ) -> CurveErrors:
     """`slopes` has a column for each unknown: the change that it makes to the fitted shares."""
-    rows = slice(None, None, -(-len(curve) // _MOST_ROWS))
+    rows = slice(None, None, math.ceil(len(curve) / _MOST_ROWS))
     explained = basis(slopes[rows])
     unexplained = np.linalg.svd(explained)[0][:, explained.shape[1] :]
     shared = np.minimum.outer(level[rows], level[rows]) * np.equal.outer(curve[rows], curve[rows])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import TYPE_CHECKING, NamedTuple
 
 from analysis.fitting.hypothesis_tests.contagion import SIGNIFICANCE
@@ -46,8 +47,9 @@ _FINDINGS = {
 
 def answer(found: xr.Dataset) -> str:
     comparison = _comparison(found)
-    is_tested = comparison.p_value == comparison.p_value
-    test = p_text(comparison.p_value) if is_tested else "too few shares for a test"
+    test = (
+        "too few shares to test" if math.isnan(comparison.p_value) else p_text(comparison.p_value)
+    )
     return (
         f"{_FINDINGS[comparison.finding]} ({test}).\n"
         f"The model misses the shares by {comparison.miss:.2g} typically, and the best constant "
