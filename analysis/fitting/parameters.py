@@ -129,6 +129,7 @@ def _sources(adoption: str) -> list[np.ndarray]:
 def model_at(model: Model, space: Space, point: np.ndarray) -> Model:
     values = values_at(space, point)
     values[RATES] = values[RATES].round(11)  # on the edge of the search, a rate is 0 or 1
+    values[FACTORS] = np.where(point[FACTORS] < LOWEST[FACTORS] + 1, 0, values[FACTORS])
     return replace(model, **dict(zip(free_names(space), values[space.free].tolist(), strict=True)))
 
 
@@ -173,7 +174,8 @@ def chosen_space(
     for name in free:
         if name in fixed:
             raise InputError(f"{name} cannot be both free and fixed.")
-        if lacking := absent & set(_COORDINATES[name].needs):
+        lacking = absent & set(_COORDINATES[name].needs)
+        if lacking:
             raise InputError(
                 f"{name} cannot be estimated, as nobody in the data adopts {min(lacking)} after "
                 "the start. Take it out of free."

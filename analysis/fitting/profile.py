@@ -248,11 +248,16 @@ class _Profiler:
             beside = [self.found[left], self.found[right]]
             if self.found[place].height < min(each.height for each in beside) - 0.02 * self.cut:
                 self.height_at(place, [each.point for each in beside])  # it had stopped short
+        # Beyond the first place on each side of the interval, places are too far apart to draw.
+        inside = np.flatnonzero([self.found[x].height >= maximum.height - self.cut for x in order])
+        order = order[max(inside[0] - 1, 0) : inside[-1] + 2]
         shown = sorted(sorted(order, key=lambda place: -self.found[place].height)[:_CURVE_POINTS])
         values, drops = np.full((2, _CURVE_POINTS), np.nan)
         for n, place in enumerate(shown):
             values[n] = value_on_axis(self.index, place)
             drops[n] = (maximum.height - self.found[place].height) * CUT / self.cut
         low, high = (value_on_axis(self.index, end) for end in ends)
-        inside = [found.point for found in self.met() if found.height > maximum.height - self.cut]
-        return Profile(low, high, values, drops, inside)
+        plausible = [
+            found.point for found in self.met() if found.height > maximum.height - self.cut
+        ]
+        return Profile(low, high, values, drops, plausible)

@@ -82,7 +82,8 @@ def risk_table(
     checks.one_of("adoption", adoption, ADOPTIONS)
     dialect = Dialect(*(options.pop(name, None) for name in Dialect._fields))
     allowed = inspect.signature(read_events).parameters.keys() - {"exclusive", "dialect"}
-    if unknown := sorted(options.keys() - allowed):
+    unknown = sorted(options.keys() - allowed)
+    if unknown:
         raise InputError(
             f"risk_table does not take {unknown[0]}. It takes the options of fit that say how to "
             "read the table, and adoption."

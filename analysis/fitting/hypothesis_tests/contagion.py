@@ -63,20 +63,24 @@ def evidence(cascades: Cascades) -> np.ndarray:
         for memory, row in zip(memories, tests[:, column], strict=True):
             levels, trials, hits = by_period(spells_of(cascades, everyone, memory), contagion)
             pooled = trials.sum(axis=0, keepdims=True), hits.sum(axis=0, keepdims=True)
-            row[0] = _tested(levels, *pooled)
-            row[1] = row[2] = _tested(levels, trials, hits)
-            row[2, 0] = min(_tested(np.sign(levels), trials, hits)[1], row[2, 1])
+            trend_alone, with_contagion, alpha = _tested(levels, trials, hits)
+            any_exposure = min(_tested(np.sign(levels), trials, hits)[1], with_contagion)
             # Each group gets a stretch of time to itself, so that no two share a period.
             spells = spells_of(cascades, members, memory)
             first = spells.first + stratum[spells.person] * (cascades.steps + 1)
-            row[3] = _tested(*by_period(spells._replace(first=first), contagion), partial=True)
+            row[:] = (
+                _tested(levels, *pooled),
+                (trend_alone, with_contagion, alpha),
+                (any_exposure, with_contagion, alpha),
+                _tested(*by_period(spells._replace(first=first), contagion), partial=True),
+            )
     best = tests[..., 1].argmax(axis=0)
     chosen = np.take_along_axis(tests, best[None, ..., None], axis=0)[0]
-    without, with_it, alpha = chosen.transpose(2, 0, 1)
+    without, with_it, alphas = chosen.transpose(2, 0, 1)
     # Contagion adds s and alpha to a rival, but alpha alone to the third.
     p_values = (len(memories) * chdtrc([2, 2, 1, 2], 2 * (with_it - without))).clip(max=1)
     p_values[cascades.counted.sum(axis=0)[cascades.present] < FEWEST_ADOPTIONS] = np.nan
-    return np.array(Evidence(without, with_it, alpha, np.array([np.inf, *spans])[best], p_values))
+    return np.array(Evidence(without, with_it, alphas, np.array([np.inf, *spans])[best], p_values))
 
 
 def survives(p_values: np.ndarray) -> np.ndarray:
@@ -132,9 +136,9 @@ def _tested(
     trials, hits = trials[mixed], hits[mixed]
     likelihood = _partial if partial else _profiled
     logs = np.log(np.where(levels > 0, levels, 1))
-    typical = (
-        np.exp(np.average(logs, weights=hits.sum(axis=0) * (levels > 0) + 1e-9)) if len(logs) else 1
-    )
+    typical = 1.0  # a density at which people adopt, so that s hardly depends on alpha
+    if len(levels):
+        typical = np.exp(np.average(logs, weights=np.where(levels > 0, hits.sum(axis=0), 0) + 1e-9))
 
     def depth_and_slope(point: np.ndarray) -> tuple[float, np.ndarray]:
         alpha, log_s = point

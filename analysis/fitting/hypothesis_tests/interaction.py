@@ -28,6 +28,7 @@ from analysis.fitting.parameters import (
     TAUS,
     K,
     Space,
+    exponent_of,
     freeing,
     holding,
     k_matters,
@@ -136,9 +137,10 @@ def _null_space(space: Space) -> Space:
     """No interaction. The levels are freed, as a factor would make up for one that is too low."""
     space = holding(holding(space, FACTORS, 1.0), TAUS, 0.0)
     for contagion in (0, 1):
-        if k_matters(space, contagion):
-            space = freeing(space, K + contagion)
-        if space.held[EPSILON + contagion] > 0 or not k_matters(space, contagion):
+        if not k_matters(space, contagion):
+            space = freeing(space, exponent_of(space, contagion))
+        space = freeing(space, K + contagion)
+        if space.held[EPSILON + contagion] > 0:
             space = freeing(space, EPSILON + contagion)
     return space
 

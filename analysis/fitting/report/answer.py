@@ -78,16 +78,16 @@ def _contagion(found: xr.Dataset, name: str) -> str:
     if finding not in (Contagion.SURVIVES, Contagion.LITTLE):
         return _WITHOUT_CONTAGION[finding].format(name)
     if share is None:
-        return f"{name} spreads as by contagion."
+        return f"{name} appears to spread by contagion."
     if finding is Contagion.LITTLE:
         return (
             f"{name} spreads by contagion little or not at all: at most {share['high']:.0%} of its "
             "adoptions are due to neighbours."
         )
     if share["low"] == 1:
-        return f"{name} spreads as by contagion, and the model puts all its adoptions down to that."
+        return f"{name} appears to spread by contagion, and the model has no other cause for it."
     return (
-        f"{name} spreads as by contagion: {share['estimate']:.0%} of its adoptions "
+        f"{name} appears to spread by contagion: {share['estimate']:.0%} of its adoptions "
         f"({share['low']:.0%} to {share['high']:.0%}) are due to neighbours."
     )
 

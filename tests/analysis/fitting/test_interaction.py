@@ -108,6 +108,11 @@ def test_nor_does_a_rate_that_rises_over_time():
     assert "period_effects" in found.answer
 
 
+def test_nor_does_a_level_that_is_held_far_too_high():
+    found = fitted(Model(**BASE), model=Model(alpha=0), free=[])
+    assert found.interaction["p_value"].min() > 0.01
+
+
 def test_few_data_are_inconclusive_and_many_can_say_that_there_is_little():
     few = fitted(Model(**BASE), network=Topology("er:6", "er:6", 60).draw(seed=1))
     assert "Whether A and B interact is inconclusive" in few.answer

@@ -1,4 +1,5 @@
 import warnings
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -7,6 +8,7 @@ import pytest
 
 from analysis import Fit, fit, history, repeat
 from analysis.fitting.mcmc.posterior import shortfall
+from analysis.fitting.refitting import agree
 from codiffusion import (
     InputError,
     Model,
@@ -210,3 +212,14 @@ def test_on_a_large_network_the_sampler_finds_the_truth_and_not_a_near_miss():
     values = np.array([getattr(truth, name) for name in found.table.index])
     assert (abs(mean - values) < 3.5 * sd).all()
     assert (abs(mean - 1.6 * values) > 3.5 * sd).all()
+
+
+@pytest.mark.filterwarnings("ignore:This result was made by codiffusion 0.2.0")
+def test_an_exact_fit_in_format_2_is_made_again_as_it_was():
+    saved = Fit(load(Path(__file__).parents[2] / "saved/v2/exact_fit.nc"))
+    with pytest.raises(InputError, match=r"analysis\.repeat"):
+        _ = saved.effects
+    again = repeat(saved)
+    assert agree(saved.dataset, again.dataset)
+    assert not agree(saved.dataset.assign(high=saved.dataset["high"] * 1.05), again.dataset)
+    assert len(again.effects) == 2
