@@ -53,6 +53,11 @@ PLAIN_GREEDY = {
     "Korea": (0.216, 0.191, 0.172),
     "London": (0.437, 0.344, 0.440),
 }
+AGAINST_IMM = [
+    *itertools.product(PLAIN_GREEDY, ["alpha 0.8", "alpha 1.4"]),
+    ("Gnutella", "alpha 0.8"),
+    ("Gnutella", "alpha 1.4, tau 0.1"),
+]
 OTHER_SEED = 99  # for all runs that judge a choice
 
 
@@ -157,9 +162,7 @@ def by_imm(question, epsilon):
     return sorted(nodes), time.process_time() - began
 
 
-def rivals(folder):
-    cases = [*itertools.product(PLAIN_GREEDY, ["alpha 0.8", "alpha 1.4"])]
-    cases += [("Gnutella", "alpha 0.8"), ("Gnutella", "alpha 1.4, tau 0.1")]
+def rivals(folder, cases=AGAINST_IMM):
     rows = []
     for name, setting in cases:
         if network_of(name, folder) is None:

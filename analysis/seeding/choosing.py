@@ -9,7 +9,7 @@ import numpy as np
 
 from analysis.fitting import Fit
 from analysis.seeding import rules, scoring, search
-from analysis.seeding.fitted import fitted_arguments
+from analysis.seeding.fitted import check_fitted_contagions, fitted_arguments
 from analysis.seeding.question import Question, check_own_start
 from analysis.seeding.result import KIND, Choice
 from analysis.seeding.trials import Trials
@@ -133,6 +133,7 @@ def choose_first_adopters(
     [1.0, 0.6]
     """
     notes: list[str] = []
+    found = model
     contagion = checks.one_of("contagion", contagion, CONTAGIONS)  # type: ignore[assignment]
     if isinstance(model, Fit):
         model, network, susceptibility, notes = fitted_arguments(model, network, susceptibility)
@@ -152,6 +153,8 @@ def choose_first_adopters(
         susceptibility=susceptibility,
     )
     question = Question.checked(scenario, contagion, block, count, candidates)
+    if isinstance(found, Fit):
+        check_fitted_contagions(found, question)
     return answered(question, runs, runs_per_pick, seed, workers, progress, notes)
 
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis.fitting import Fit
-from analysis.fitting.datasets import cascades_of, design_of
+from analysis.fitting.datasets import cascades_of, clock_of, design_of
+from analysis.seeding.question import Question
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
 from codiffusion.model.states import CONTAGIONS
@@ -25,6 +26,8 @@ def fitted_arguments(
 ) -> tuple[Model, Network, Factors, list[str]]:
     """The model, the network and the susceptibility to use, and notes that say so."""
     notes = ["The model has the fit's estimates. The intervals leave out their uncertainty."]
+    if (step := clock_of(found.dataset).length()) != "1":
+        notes.append(f"A step is {step} of the data's time.")
     unidentified = found.table.index[~found.table["identified"]].tolist()
     if unidentified:
         notes.append(
@@ -46,7 +49,9 @@ def fitted_arguments(
     by_node, by_step = design.factors(coefficients, cascades.steps)
     factors = by_node.T
     if design.period_effects:
-        factors = factors * by_step[:, 1:].mean(axis=1)
+        # A contagion's periods begin after the time up to which its adopters were given.
+        firsts = np.minimum(cascades.given.min(axis=0) + 1, cascades.steps)
+        factors = factors * [row[first:].mean() for row, first in zip(by_step, firsts, strict=True)]
         notes.append("Every step has the mean of the factors of the fit's periods.")
     if design.covariates is not None:
         notes.append("The fit's covariates set each node's susceptibility.")
@@ -58,6 +63,20 @@ def fitted_arguments(
             "it. To use your own in their place, give the fit's model and network."
         )
     return found.model, network, _by_label(factors, cascades.network, network), notes
+
+
+def check_fitted_contagions(found: Fit, question: Question) -> None:
+    """Refuse a contagion of which the fit knows nothing. Its parameters are mere defaults."""
+    if found.network is None:
+        return
+    seen = cascades_of(found.dataset).present
+    for index in {question.contagion, *question.scenario.present}:
+        if index not in seen:
+            raise InputError(
+                f"The fit's data have no {CONTAGIONS[index]}, so it has not estimated how "
+                f"{CONTAGIONS[index]} spreads. Choose for contagion='{CONTAGIONS[1 - index]}' "
+                "alone, or give a Model with values for both."
+            )
 
 
 def _by_label(factors: np.ndarray, fitted: Network, network: Network) -> xr.DataArray:

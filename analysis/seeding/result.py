@@ -73,7 +73,8 @@ class Choice:
         """For each strategy, the share at the last step: ``estimate``, from ``low`` to ``high``.
 
         With ``block=True`` it is the other contagion's share. ``advantage`` is how much better the
-        choice does, from ``advantage_low`` to ``advantage_high``.
+        choice does, from ``advantage_low`` to ``advantage_high``. The row ``none``, for choosing
+        nobody, is there if that share is not simply 0.
         """
         names = ["estimate", "low", "high", "advantage", "advantage_low", "advantage_high"]
         return self.dataset[names].to_dataframe()

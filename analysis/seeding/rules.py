@@ -40,7 +40,8 @@ def degree_discount(question: Question, rng: np.random.Generator) -> np.ndarray:
     layer = question.layers[question.contagion]
     candidates = rng.permutation(question.candidates)  # so that ties do not follow the labels
     reached = layer.matrix[question.given].astype(bool).sum(axis=0).astype(float)
-    degrees, chosen = layer.degrees[candidates], []
+    degrees = layer.degrees[candidates]
+    chosen: list[int] = []
     passing = transmissibility(question).sum() / max(len(layer.targets), 1)
     for _ in range(question.count):
         near = reached[candidates]

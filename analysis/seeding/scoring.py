@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 STRATEGIES = ("chosen", "hubs", "degree discount", "random")
-NOBODY = "none"  # a further strategy, if there is something to block
+NOBODY = "none"  # a further strategy, if the contagion in question is there without the choice
 _GRID_RATIO = 1.03  # large numbers of random first adopters are tried this far apart
 
 
@@ -41,7 +41,9 @@ def scored(
         rules.in_turn(discounted, counts),
         rules.at_random(question, counts),
     )
-    names = [*STRATEGIES, NOBODY] if question.block else list(STRATEGIES)
+    names = list(STRATEGIES)
+    if question.watched in question.scenario.present:
+        names.append(NOBODY)
     shares = np.empty((len(names), question.count + 1, runs))  # (strategy, number, run)
     shares[:] = trials.shares(Sets.named(chosen[None, :0]), fresh)
     with progress_bar("scores", len(tried) * question.count + 1, show=progress) as advance:

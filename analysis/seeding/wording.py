@@ -48,7 +48,7 @@ def answer(dataset: xr.Dataset) -> str:
     nodes = "node" if len(labels) == 1 else "nodes"
     [share] = _intervals(dataset.sel(strategy=["chosen"]), "estimate")
     without = ""
-    if settings["block"]:
+    if NOBODY in dataset["strategy"]:
         alone = float(dataset["estimate"].sel(strategy=NOBODY))
         without = f", against {alone:.{_digits(dataset)}f} with nobody chosen"
     return (

@@ -90,7 +90,7 @@ class CoupledRuns:
             packed.outgoing,
             packed.incoming,
             pulls,
-            np.require(factors, float, "CW"),
+            np.require(factors, float, ["C_CONTIGUOUS", "WRITEABLE"]),
             np.array(periods, np.int64),
             scenario.steps,
             scenario.time == "sequential",

@@ -31,6 +31,9 @@ def test_a_plain_fit_is_its_model_on_its_network(adoptions):
     assert chosen.dataset.equals(by_parts.dataset)
     assert chosen.nodes == [0]
     assert "leave out their uncertainty" in chosen.notes[0]
+    for arguments in {"contagion": "B"}, {"initial_b": 3}:
+        with pytest.raises(InputError, match="The fit's data have no B"):
+            analysis.choose_first_adopters(found, **QUICK, **arguments)
 
 
 def test_covariates_become_susceptibility_by_label(adoptions):

@@ -84,3 +84,35 @@ def test_a_blocker_that_only_helps_is_worse_than_starting_nobody():
     chosen = choose_first_adopters(model, network, count=1, seed=1, **arguments)
     assert "worse than starting nobody" in chosen.verdict
     assert chosen.worth == 0
+
+
+def test_random_nodes_may_never_do_as_well():
+    """Dormant B on the gate keeps A from the leaves. On the bystander it only draws A in."""
+    edges = [("source", "gate"), ("source", "bystander"), *(("gate", leaf) for leaf in range(9))]
+    chosen = choose_first_adopters(
+        Model(alpha=1, a_given_b=50),
+        Multiplex.from_networkx(nx.DiGraph(edges), direction="forward"),
+        count=1,
+        contagion="B",
+        block=True,
+        candidates=["gate", "bystander"],
+        initial_a=["source"],
+        dormant="B",
+        steps=4,
+        runs=300,
+        seed=1,
+    )
+    assert (chosen.nodes, chosen.worth) == (["gate"], math.inf)
+    assert "No number of random first adopters" in chosen.verdict
+
+
+def test_spontaneous_adoption_is_not_credited_to_the_choice():
+    network = Multiplex.from_networkx(nx.empty_graph(20))
+    chosen = choose_first_adopters(
+        Model(epsilon_a=1), network, count=1, steps=2, runs=1000, runs_per_pick=200, seed=1
+    )
+    alone = chosen.table.loc["none"]
+    error = math.sqrt(0.75 * 0.25 / 1000)  # of one node's chance to adopt in two steps
+    assert alone.estimate == pytest.approx(0.75, abs=4 * error / math.sqrt(20))
+    assert alone.advantage == pytest.approx(0.25 / 20, abs=4 * error / 20)
+    assert "with nobody chosen" in chosen.answer
