@@ -127,4 +127,7 @@ def _worth(
         return float(numbers[index])
 
     estimate = fewest(0)
-    return estimate, min(fewest(1), estimate), max(fewest(2), estimate)
+    low, high = min(fewest(1), estimate), max(fewest(2), estimate)
+    if 0 < low < math.inf:  # a number between two that were tried is not ruled out
+        low = numbers[numbers.index(int(low)) - 1] + 1.0
+    return estimate, low, high
