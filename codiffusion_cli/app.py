@@ -18,6 +18,7 @@ from codiffusion_cli.commands.choose import choose_first_adopters
 from codiffusion_cli.commands.compare import compare
 from codiffusion_cli.commands.figures import figures
 from codiffusion_cli.commands.fit import fit, fit_curves
+from codiffusion_cli.commands.mean_field import final_size, sensitivity, tipping_point
 from codiffusion_cli.commands.modes import modes
 from codiffusion_cli.commands.network import network
 from codiffusion_cli.commands.simulate import simulate
@@ -131,6 +132,9 @@ for _command in (
     simulate,
     solve,
     equations,
+    final_size,
+    tipping_point,
+    sensitivity,
     sweep,
     modes,
     fit,

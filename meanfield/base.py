@@ -5,12 +5,12 @@ from __future__ import annotations
 import math
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
-from codiffusion.errors import ResultWarning
+from codiffusion.errors import InputError, ResultWarning
 from codiffusion.model.scenario import Scenario
 from codiffusion.model.states import CURVES, HOLDS, State
 from codiffusion.model.support import Support
@@ -18,7 +18,6 @@ from codiffusion.networks.degrees import Layers
 from codiffusion.networks.topology import Network
 from codiffusion.results.attributes import Attributes, result_attributes
 from meanfield.compartments import COMPARTMENTS, LUMPING
-from meanfield.integration import NOT_SEQUENTIAL as NOT_SEQUENTIAL
 from meanfield.integration import System, trajectory
 from meanfield.problem import Problem
 from meanfield.structure import Phrases
@@ -76,6 +75,15 @@ class Theory(ABC):
     def solve(self, problem: Problem) -> xr.Dataset:
         """Its result, with ``adopted`` over time and contagion."""
 
+    def mean_curves(self, problems: Sequence[Problem]) -> Iterator[tuple[list[int], np.ndarray]]:
+        """Yield places among the problems, and their (problem, time, contagion) mean curves."""
+        for place, problem in enumerate(problems):
+            result = self.solve(problem)
+            curves = result["adopted"].values
+            if "weight" in result:  # of each outcome
+                curves = np.nansum(result["weight"].values[:, None, None] * curves, axis=0)
+            yield [place], curves[None]
+
     def spread(self, problem: Problem) -> np.ndarray | None:
         """(time, contagion): the standard deviation between runs, where it can predict that."""
         return None
@@ -125,7 +133,16 @@ class DegreeTheory(Theory):
         return self.integrated(problem.by_degrees())
 
     def repeated(self, attributes: Attributes, network: Network | None) -> xr.Dataset:
-        return self.integrated(Scenario.from_attributes(attributes))
+        scenario = Scenario.from_attributes(attributes)
+        if "nodes" in attributes:
+            return self.with_spread(scenario, attributes["nodes"])
+        return self.integrated(scenario)
+
+    def with_spread(self, scenario: Scenario, nodes: int) -> xr.Dataset:
+        """The result of `integrated`, with the spread between runs of so many nodes."""
+        raise InputError(
+            f"nodes gives the spread between runs in the mean field only, not in the {self.title}."
+        )
 
     def integrated(self, scenario: Scenario) -> xr.Dataset:
         """What `meanfield.solve` returns."""

@@ -57,7 +57,7 @@ class Batch:
     def arrived(self, now: float) -> Arrived:
         return tuple(entry <= now for entry in self.entries)
 
-    def first_adoptions(self, shares: np.ndarray, now: int) -> np.ndarray:
+    def first_adoptions(self, shares: np.ndarray, now: int, warn: bool = True) -> np.ndarray:
         """(transition, setting): the chances that take first adopters evenly from all who may."""
         chances = np.zeros((len(TRANSITIONS), len(self)))
         for index, name in enumerate(CONTAGIONS):
@@ -65,7 +65,9 @@ class Batch:
                 continue
             wanted, may_start = self.initial_shares[index], self.may_start[:, index]
             eligible = np.maximum((shares * may_start).sum(axis=0), 0.0)
-            for setting in np.flatnonzero(eligible < wanted * (1 - 1e-9))[:1]:
+            is_short = eligible < wanted * (1 - 1e-9)
+            if warn and is_short.any():
+                setting = is_short.argmax()
                 warnings.warn(
                     f"At time {now:,} only {eligible[setting]:.3g} of the nodes could still adopt "
                     f"{name}, less than initial_{name.lower()}={wanted[setting]:g}. "
@@ -116,14 +118,12 @@ def trajectory(system: System) -> Iterator[np.ndarray]:
             state, now = system.step(state, batch.arrived(now)), now + 1
             continue
         until = min(batch.steps, now + span, *(entry for entry in batch.entries if entry > now))
-        *passed, state = flow(system, state, batch.arrived(now), np.arange(1, until - now + 1))
+        *passed, state = _flow(system, state, batch.arrived(now), np.arange(1, until - now + 1))
         yield from passed
         now = until
 
 
-def flow(
-    system: System, state: np.ndarray, arrived: Arrived, times: np.ndarray, method: str = "RK45"
-) -> np.ndarray:
+def _flow(system: System, state: np.ndarray, arrived: Arrived, times: np.ndarray) -> np.ndarray:
     """The states so much later in continuous time, accurate on the scale of the smallest start."""
     from scipy.integrate import solve_ivp
 
@@ -131,7 +131,7 @@ def flow(
         lambda _, state: system.slope(state, arrived),
         (0, times[-1]),
         state,
-        method,
+        "RK45" if len(system.batch) == 1 else "DOP853",  # a batch has a tighter tolerance
         t_eval=times,
         first_step=1.0,
         rtol=system.tolerance,

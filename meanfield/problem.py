@@ -7,7 +7,6 @@ from dataclasses import dataclass, replace
 from codiffusion.model.scenario import Scenario
 from codiffusion.model.starts import Start
 from codiffusion.model.states import CONTAGIONS
-from codiffusion.networks.degrees import InfinitePopulation, checked_layers
 from codiffusion.threads import checked_workers
 from meanfield.structure import SMALL, Phrases, Structure, structure_of
 
@@ -37,7 +36,7 @@ class Problem:
             share_b = min(share_b, 1 - share_a)  # rounding can take their sum past 1
         return replace(
             self.scenario,
-            population=InfinitePopulation(checked_layers(self.structure.degree)),
+            population=self.structure.population,
             starts=(Start(0, entry=a.entry, share=share_a), Start(0, entry=b.entry, share=share_b)),
         )
 

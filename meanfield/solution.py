@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.parameters import Model
 from codiffusion.model.scenario import Scenario
@@ -28,6 +29,7 @@ def solve(
     initial_b: float = 0.01,
     entry_a: int = 0,
     entry_b: int = 0,
+    nodes: int | None = None,
 ) -> xr.Dataset:
     """Integrate the equations of an infinite population.
 
@@ -54,16 +56,22 @@ def solve(
     entry_a, entry_b : int
         The time at which each contagion arrives. Its first adopters come from the nodes that are
         not dormant and may adopt it. If too few are left, a warning says so.
+    nodes : int, optional
+        Also predict the spread between runs of so many well-mixed nodes, by the linear noise
+        approximation. It needs the mean field, with one degree or an infinite one on each layer.
+        A warning says if so few start that runs can split into branches.
 
     Returns
     -------
     xarray.Dataset
         ``x`` (time, compartment), the active shares A, B and AB, the naive share, and the dormant
         share R; ``adopted`` (time, contagion), the shares that hold A, B and both, dormant or not.
+        With `nodes`, ``adopted_sd`` is their standard deviation between runs.
 
     See Also
     --------
     equations : The equations that are integrated.
+    final_size : Where they end. tipping_point and sensitivity analyse them further.
     message_passing : A theory on a given network, from any first adopters.
     front : A theory of the paper's lattice.
     analysis.compare : All theories against simulation.
@@ -73,6 +81,8 @@ def solve(
     Chang and Fu (2018), New Journal of Physics, doi:10.1088/1367-2630/aadce7.
 
     Gleeson (2013), Physical Review X 3, 021004.
+
+    van Kampen (2007), Stochastic Processes in Physics and Chemistry, for the spread.
 
     Examples
     --------
@@ -95,7 +105,9 @@ def solve(
         entry_b=entry_b,
         time=time,
     )
-    return theory.integrated(scenario)
+    if nodes is None:
+        return theory.integrated(scenario)
+    return theory.with_spread(scenario, checks.whole_number("nodes", nodes, 2, 2**63 - 1))
 
 
 def repeated(attributes: Attributes, network: Network | None = None) -> xr.Dataset:

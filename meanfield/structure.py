@@ -2,11 +2,12 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from codiffusion.model.states import CONTAGIONS
-from codiffusion.networks.degrees import LayerDegree
+from codiffusion.networks.degrees import InfinitePopulation, LayerDegree, checked_layers
 from codiffusion.networks.families import ErdosRenyi, Family, Lattice
 from codiffusion.networks.layers import Graph, Layer
 from codiffusion.networks.topology import Network, families_of, is_redrawn, layers_of
@@ -48,6 +49,11 @@ class Structure:
     @property
     def degree(self) -> tuple[LayerDegree, LayerDegree]:
         return self.layers[0].degree, self.layers[1].degree
+
+    @cached_property
+    def population(self) -> InfinitePopulation:
+        """The infinite population with these degrees."""
+        return InfinitePopulation(checked_layers(self.degree))
 
 
 def structure_of(network: Network, seed: int, runs: int) -> Structure:

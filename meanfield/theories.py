@@ -3,27 +3,29 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Collection
+import warnings
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from codiffusion import checks
-from codiffusion.errors import InputError
+from codiffusion.errors import InputError, ResultWarning
 from codiffusion.model.scenario import Scenario
-from codiffusion.model.states import CONTAGIONS
+from codiffusion.model.states import CONTAGIONS, HOLDS
 from codiffusion.networks.degrees import Layers, checked_layers
 from codiffusion.networks.topology import Network
 from codiffusion.results.attributes import Attributes
 from meanfield.base import DegreeTheory, Theory
 from meanfield.cavity import averaging, first_adopters
 from meanfield.cavity import scope as cavity_scope
-from meanfield.integration import Batch, System
+from meanfield.integration import Batch, System, trajectory
 from meanfield.lattice_front import prediction
 from meanfield.lattice_front import scope as front_scope
 from meanfield.master_equations import neighbourhoods
 from meanfield.master_equations import system as master_equations
+from meanfield.mean_field import spread
 from meanfield.mean_field import system as mean_field
 from meanfield.problem import Problem
 from meanfield.structure import Phrases
@@ -36,11 +38,10 @@ if TYPE_CHECKING:
 _NO_EDGES = "a layer has no fixed edges"
 
 
-class _MeanField(DegreeTheory):
-    name, title, dashes = "mean-field", "mean field", (1, 1.2)
-    support = mean_field.SUPPORT
-    assumes = "a large population in which nodes keep meeting new neighbours"
-    printed = False
+class _FiveShares(DegreeTheory):
+    """What the mean field and the paper's own equations have in common."""
+
+    printed: bool
 
     def system(self, scenario: Scenario) -> System:
         return mean_field.MeanField(Batch([scenario]), self.printed)
@@ -61,7 +62,39 @@ class _MeanField(DegreeTheory):
         return (*fixed, *super().unmet(problem))
 
 
-class _Printed(_MeanField):
+class _MeanField(_FiveShares):
+    name, title, dashes = mean_field.CLOSURE, "mean field", (1, 1.2)
+    support = mean_field.SUPPORT
+    assumes = "a large population in which nodes keep meeting new neighbours"
+    printed = False
+
+    def mean_curves(self, problems: Sequence[Problem]) -> Iterator[tuple[list[int], np.ndarray]]:
+        for places, batch in mean_field.batches([problem.by_degrees() for problem in problems]):
+            field = mean_field.MeanField(batch)
+            curves = np.array([HOLDS.T @ field.shares(state) for state in trajectory(field)])
+            yield places, curves.transpose(2, 0, 1).clip(0, 1)
+
+    def with_spread(self, scenario: Scenario, nodes: int) -> xr.Dataset:
+        if reason := spread.obstacle(scenario):
+            raise InputError(f"{reason}.")
+        result = self.integrated(scenario)
+        sd = spread.adopted_sd(scenario, nodes)
+        if caveat := spread.caveat(scenario, nodes, result["adopted"].values, sd):
+            warnings.warn(caveat, ResultWarning, stacklevel=3)
+        return result.assign(adopted_sd=(result["adopted"].dims, sd)).assign_attrs(nodes=nodes)
+
+    def spread(self, problem: Problem) -> np.ndarray | None:
+        scenario, nodes = problem.by_degrees(), problem.scenario.network.size
+        if self.obstacle(problem) or self.unmet(problem) or spread.obstacle(scenario):
+            return None
+        adopted, sd = (
+            self.integrated(scenario)["adopted"].values,
+            spread.adopted_sd(scenario, nodes),
+        )
+        return None if spread.caveat(scenario, nodes, adopted, sd) else sd
+
+
+class _Printed(_FiveShares):
     name, title, dashes = "printed", "printed equations", (1, 3)
     support = replace(mean_field.SUPPORT, solver="the printed equations")
     assumes = "what the mean field does, in the form that the paper prints"

@@ -48,7 +48,7 @@ def plot_heatmaps(
     Parameters
     ----------
     sweep : xarray.Dataset or xarray.DataArray
-        A sweep or its summary, or a figure of your own for each cell.
+        A sweep, a theory's sweep or a summary, or a figure of your own for each cell.
     show : str, optional
         A figure of `summarise`: "ceiling" (the default), "ceiling_sd", "half_time",
         "half_time_sd", "took_off" or "settled". Cells without a value are grey.
@@ -144,6 +144,8 @@ def plot_mode_map(
     from matplotlib.colors import ListedColormap
 
     checks.instance("sweep", sweep, xr.Dataset)
+    if "theory" in sweep.attrs:
+        raise InputError("A theory's sweep has no runs, and so no modes. Use plot_heatmaps.")
     if "modes" in sweep:
         counts, contagion = one_contagion(sweep["modes"], contagion)
     else:
@@ -206,7 +208,8 @@ def plot_trend(
 
     show = checks.one_of("show", show, _MEANS)
     figures = [show, f"{show}_low", f"{show}_high"]
-    summary = _summary(sweep, *figures, *["half_time_runs"] * (show == "half_time"))
+    counts = ["half_time_runs"] if show == "half_time" else []
+    summary = _summary(sweep, *figures, *counts)
     values = summary[figures].to_dataarray("figure")
     if show == "half_time":
         values = values.where(summary["half_time_runs"] >= _FEWEST_HALF_TIMES)
@@ -255,10 +258,21 @@ def _checked_sweep(sweep: xr.Dataset) -> xr.Dataset:
 
 
 def _summary(sweep: xr.Dataset, *needed: str) -> xr.Dataset:
+    if "theory" in _checked_sweep(sweep).attrs and "run" not in sweep.dims:
+        return _of_theory(sweep, *needed)
     summary = sweep if "ceiling_low" in _checked_sweep(sweep) else summarise(sweep)
     if absent := [name for name in needed if name not in summary]:
         raise InputError(f"sweep is a summary without {absent[0]!r}. Pass all its variables.")
     return summary
+
+
+def _of_theory(sweep: xr.Dataset, *needed: str) -> xr.Dataset:
+    """A theory has one curve in each cell, and so no intervals and no spread."""
+    if needed[0] not in sweep:
+        raise InputError(f"A theory's sweep has no runs, and so no {needed[0]!r} to show.")
+    values = sweep[needed[0]].astype(float)
+    figures = dict.fromkeys(needed[:3], values)
+    return sweep.assign(figures).assign(half_time_runs=_FEWEST_HALF_TIMES)
 
 
 def _checked_limits(limits: object, values: np.ndarray) -> tuple[float, float]:

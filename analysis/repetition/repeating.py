@@ -18,6 +18,7 @@ from codiffusion.networks.topology import Network
 from codiffusion.results.storage import HoldsDataset, dataset_of
 from codiffusion.version import __version__
 from meanfield import solution
+from meanfield.mean_field import final_sizes, sensitivities, tipping
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -32,6 +33,17 @@ def _theory_again(request: Request) -> xr.Dataset:
     if "network" not in settings:
         raise InputError("This theory was not solved on a network. Leave out network.")
     return solution.repeated(settings, request.network_of(settings))
+
+
+def _analysis_again(request: Request) -> xr.DataArray | HoldsDataset:
+    kind = request.attributes["kind"]
+    if request.run is not None or request.network is not None or request.history:
+        raise InputError(f"A {kind} has no runs and no network. Repeat it without those options.")
+    if kind == "tipping point":
+        if request.where:
+            raise InputError("A tipping point is traced again whole. Repeat it with no options.")
+        return tipping.repeated(request.attributes)
+    return (final_sizes if kind == "final size" else sensitivities).repeated(request.settings)
 
 
 def _fit_again(request: Request) -> HoldsDataset:
@@ -57,16 +69,22 @@ def _choice_again(request: Request) -> HoldsDataset:
     return choosing.repeated(request.settings)
 
 
-_KINDS: dict[str, Callable[[Request], xr.Dataset | HoldsDataset]] = {
+_KINDS: dict[str, Callable[[Request], xr.Dataset | xr.DataArray | HoldsDataset]] = {
     "runs": simulations.runs_again,
     "sweep": simulations.sweep_again,
     "comparison": simulations.comparison_again,
     "theory": _theory_again,
+    "final size": _analysis_again,
+    "sensitivity": _analysis_again,
+    "tipping point": _analysis_again,
     "fit": _fit_again,
     "curve fit": _fit_again,
     "choice": _choice_again,
 }
 """For each value of the attribute ``kind``, how such a result is made again."""
+
+_ARRAYS = {"final size": "final_size", "sensitivity": "sensitivity"}
+"""The kinds that are a DataArray, with its name."""
 
 _CORRECTIONS = {
     ("0.1.0", "comparison"): "agreement must now be shown over the whole rise",
@@ -92,11 +110,11 @@ def repeat(
 
 
 @overload
-def repeat(result: HoldsDataset, **options: Any) -> Any: ...
+def repeat(result: xr.DataArray | HoldsDataset, **options: Any) -> Any: ...
 
 
 def repeat(
-    result: xr.Dataset | HoldsDataset,
+    result: xr.Dataset | xr.DataArray | HoldsDataset,
     *,
     run: int | None = None,
     network: Network | None = None,
@@ -168,6 +186,8 @@ def _dataset(result: object) -> xr.Dataset:
 
     if isinstance(result, str | os.PathLike):
         raise InputError("result must be a Dataset, not a path. Read it with codiffusion.load.")
+    if isinstance(result, xr.DataArray) and result.attrs.get("kind") in _ARRAYS:
+        return result.to_dataset(name=_ARRAYS[result.attrs["kind"]], promote_attrs=True)
     if isinstance(held := dataset_of(result), xr.Dataset):
         return held
     raise InputError(
@@ -178,7 +198,8 @@ def _dataset(result: object) -> xr.Dataset:
 
 def _caveat(request: Request, again: xr.Dataset, version: str) -> str | None:
     held, is_other_kind = request.result, again.attrs["kind"] != request.attributes["kind"]
-    only: dict[str, object] = {} if again.attrs["kind"] == "sweep" else dict(request.cell)
+    is_grid = again.attrs["kind"] in ("sweep", "tipping point")
+    only: dict[str, object] = {} if is_grid else dict(request.cell)
     if request.run is not None:
         only["run"] = request.run
     # After .sel(drop=True), nothing says whether the held values are those of the chosen part.

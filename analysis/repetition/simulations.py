@@ -13,12 +13,14 @@ from analysis.curves.definitions import measure
 from analysis.repetition.request import Request
 from analysis.sweeps import grid
 from analysis.sweeps.plan import Plan
+from analysis.sweeps.prediction import predicted_sweep
 from analysis.sweeps.sweeping import completed
 from analysis.sweeps.tally import Tally
 from codiffusion import checks
 from codiffusion.errors import InputError
 from codiffusion.model.scenario import Scenario
 from codiffusion.threads import checked_workers
+from meanfield.theories import theory_named
 from stochastic.resumption import remade
 from stochastic.simulator import Simulator
 
@@ -43,7 +45,12 @@ def comparison_again(request: Request) -> xr.Dataset | Comparison:
 
 
 def sweep_again(request: Request) -> xr.Dataset:
+    is_theory = "theory" in request.attributes
     if request.run is not None or request.history or request.where:
+        if is_theory:
+            raise InputError(
+                "A theory's sweep has no runs. Repeat it with no options; choose cells with .sel."
+            )
         return runs_again(request)
     axes = {name: labels for name, labels in request.axes.items() if name in grid.AXIS_NAMES}
     for name, labels in request.axes.items():
@@ -55,6 +62,15 @@ def sweep_again(request: Request) -> xr.Dataset:
     first = request.attributes.with_labels({n: labels[0] for n, labels in request.axes.items()})
     over = {name: [grid.value_of(name, label) for label in axes[name]] for name in axes}
     arguments = Scenario.arguments_from(first, request.network_of(first))
+    if is_theory:
+        theory, workers = (
+            theory_named("the result's theory", first["theory"]),
+            checked_workers(None),
+        )
+        again = predicted_sweep(
+            arguments, over, theory, seed=first["seed"], workers=workers, progress=True
+        )
+        return _squeezed(again.assign_coords(axes), request)
     simulator = Simulator.checked(first["engine"], first["seed"])
     plan = Plan.checked(arguments, over, simulator, _span(request))
     again = completed(Tally(plan), workers=checked_workers(None), progress=True)
@@ -81,6 +97,10 @@ def _span(request: Request) -> range:
 def _as_selected(again: xr.Dataset, request: Request) -> xr.Dataset:
     if request.runs != list(_span(request)):
         again = again.sel(run=request.runs)
+    return _squeezed(again, request)
+
+
+def _squeezed(again: xr.Dataset, request: Request) -> xr.Dataset:
     coordinates = request.result.coords
     single = [name for name in (*request.axes, "run") if name in coordinates and name in again.dims]
     return again.squeeze([name for name in single if not coordinates[name].ndim])

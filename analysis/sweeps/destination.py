@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _RUNS_TO_CHECK = 32
-_ADVICE = "Choose another output path, or ask to overwrite it."
+ADVICE = "Choose another output path, or ask to overwrite it."
 
 
 class Output:
@@ -118,7 +118,7 @@ class Output:
         except (FileNotFoundError, ValueError, KeyError, TypeError):
             is_sweep = False
         if not is_sweep:
-            raise InputError(f"{self.path} exists, and is not a sweep or is damaged. {_ADVICE}")
+            raise InputError(f"{self.path} exists, and is not a sweep or is damaged. {ADVICE}")
         plan = _matching(plan, attributes, any_seed, self.path)
         try:
             values = {name: table[name].to_numpy() for name in (*Measures._fields, *STARTED)}
@@ -131,7 +131,7 @@ class Output:
             is_whole = False
         if not is_whole:
             raise InputError(
-                f"{self.path} holds this sweep, but was changed or damaged since. {_ADVICE}"
+                f"{self.path} holds this sweep, but was changed or damaged since. {ADVICE}"
             )
         if version == result.attrs[VERSION]:
             return result
@@ -161,9 +161,7 @@ def _matching(plan: Plan, stored: Attributes, any_seed: bool, where: Path) -> Pl
     if any_seed:
         plan = plan.with_seed(stored["seed"])
     if found := differences(stored, plan.settings):
-        raise InputError(
-            f"{where} holds a sweep with other settings: {'; '.join(found)}. {_ADVICE}"
-        )
+        raise InputError(f"{where} holds a sweep with other settings: {'; '.join(found)}. {ADVICE}")
     return plan
 
 

@@ -23,27 +23,20 @@ _BYTES_PER_CELL = 1500  # its Python objects
 
 
 @dataclass(frozen=True)
-class Plan:
-    """The runs of a sweep, as jobs that are numbered run by run and, within a run, cell by cell.
+class Layout:
+    """The cells of a sweep. Those of one network stand together."""
 
-    The cells of one network stand together, so that neighbouring jobs share their random graph.
-    """
-
-    simulator: Simulator
     networks: tuple[Network, ...]
     axes: grid.Axes
     cells: tuple[Scenario, ...]  # every combination of the axes in `grid.job_axes`
-    runs: range
     asked: Mapping[str, grid.Value]  # first adopters whose number may depend on the cell
 
-    @classmethod
-    def checked(
-        cls, arguments: Mapping[str, Any], over: grid.Over, simulator: Simulator, runs: range
-    ) -> Plan:
+    @staticmethod
+    def of(arguments: Mapping[str, Any], over: grid.Over, run_count: int) -> Layout:
         """`arguments` are those of `Scenario.checked`. The axes replace some of them."""
         network = checked_network(arguments["network"])
         axes = grid.checked_axes(over, network)
-        cell_count, run_count = math.prod(map(len, axes.values())), runs.stop - runs.start
+        cell_count = math.prod(map(len, axes.values()))
         limits.check_result_size(
             cell_count * (run_count * _BYTES_PER_RUN + _BYTES_PER_CELL),
             f"A sweep of {cell_count:,} cells with runs={run_count:,}",
@@ -57,13 +50,47 @@ class Plan:
                 for name in (*grid.INITIAL_AXES, "dormant")
                 if name not in axes and arguments.get(name) is not None
             }
-        cells: list[Scenario] = []
-        for each in networks:
-            support = simulator.support(each)
-            for cell in _cells({**arguments, **asked, "network": each}, axes):
+        cells = (
+            cell
+            for each in networks
+            for cell in _cells({**arguments, **asked, "network": each}, axes)
+        )
+        return Layout(networks, axes, tuple(cells), asked)
+
+    def settings_with(self, solver: Mapping[str, object]) -> dict[str, object]:
+        """All that the values depend on. A swept parameter stands only in `over`."""
+        over = {name: list(map(grid.recorded, values)) for name, values in self.axes.items()}
+        settings = {
+            **result_attributes("sweep"),
+            **self.cells[0].attributes(),
+            "over": json.dumps(over),
+            **{name: grid.recorded(value) for name, value in self.asked.items()},
+            **solver,
+        }
+        return {name: value for name, value in settings.items() if name not in self.axes}
+
+
+@dataclass(frozen=True)
+class Plan(Layout):
+    """The runs of a sweep, as jobs that are numbered run by run and, within a run, cell by cell.
+
+    So neighbouring jobs share their random graph.
+    """
+
+    simulator: Simulator
+    runs: range
+
+    @classmethod
+    def checked(
+        cls, arguments: Mapping[str, Any], over: grid.Over, simulator: Simulator, runs: range
+    ) -> Plan:
+        layout = Layout.of(arguments, over, runs.stop - runs.start)
+        width = len(layout.cells) // len(layout.networks)
+        for number, network in enumerate(layout.networks):
+            support = simulator.support(network)
+            for cell in layout.cells[number * width : (number + 1) * width]:
                 support.check(cell)
-                cells.append(cell)
-        return cls(simulator, networks, axes, tuple(cells), runs, asked)
+        return cls(layout.networks, layout.axes, layout.cells, layout.asked, simulator, runs)
 
     @property
     def job_count(self) -> int:
@@ -76,17 +103,8 @@ class Plan:
 
     @cached_property
     def settings(self) -> dict[str, object]:
-        """All that the values depend on. A swept parameter stands only in `over`."""
-        over = {name: list(map(grid.recorded, values)) for name, values in self.axes.items()}
-        settings = {
-            **result_attributes("sweep"),
-            **self.cells[0].attributes(),
-            "over": json.dumps(over),
-            "runs": len(self.runs),
-            **{name: grid.recorded(value) for name, value in self.asked.items()},
-            **self.simulator.attributes(self.networks[0]),
-        }
-        return {name: value for name, value in settings.items() if name not in self.axes}
+        simulator = self.simulator.attributes(self.networks[0])
+        return self.settings_with({"runs": len(self.runs), **simulator})
 
 
 def _cells(arguments: dict[str, Any], axes: grid.Axes) -> Iterator[Scenario]:

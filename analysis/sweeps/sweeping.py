@@ -13,6 +13,7 @@ from analysis.sweeps.cluster import as_finished_on, connected
 from analysis.sweeps.destination import Output
 from analysis.sweeps.grid import Over
 from analysis.sweeps.plan import Plan
+from analysis.sweeps.prediction import predicted_sweep
 from analysis.sweeps.tally import Tally, started_in
 from analysis.sweeps.tasks import TaskSizer, work
 from codiffusion import checks
@@ -26,6 +27,7 @@ from codiffusion.results.storage import RESULT_ENDINGS
 from codiffusion.results.writing import PathLike, output_path
 from codiffusion.seeds import Seed
 from codiffusion.threads import as_finished, checked_workers
+from meanfield.theories import theory_named
 from stochastic.simulation import warn_of_short_starts
 from stochastic.simulator import Simulator
 
@@ -58,6 +60,7 @@ def sweep(
     overwrite: bool = False,
     client: Client | str | None = None,
     progress: bool = True,
+    theory: str | None = None,
 ) -> xr.Dataset:
     """Simulate every cell of a grid of parameters, and keep each run's measurements.
 
@@ -97,6 +100,10 @@ def sweep(
         A cluster to run on, or the address of its scheduler. The result is the same.
     progress : bool
         Whether to show a progress bar, on a terminal or in a notebook.
+    theory : {"mean-field", "master-equation", "message-passing", "front", "printed"}, optional
+        Solve this theory in each cell, as `compare` would, and simulate nothing. The result then
+        measures the theory's mean curves, and has no dimension ``run``. It takes no `runs`,
+        `engine` or `client`, and an `out` is written at the end.
 
     Returns
     -------
@@ -124,8 +131,14 @@ def sweep(
     >>> sweep(Model(), over=over, runs=2, seed=1).started_b.sel(layer_a="lattice", run=0).values
     array([[ 1,  5],
            [ 4, 20]], dtype=int32)
+
+    The mean field's map of the first grid, less the simulated one:
+
+    >>> over = {"alpha": [0.8, 1.2], "tau_b": [0, 0.1]}
+    >>> predicted = sweep(Model(), over=over, theory="mean-field")
+    >>> (predicted.ceiling - result.ceiling.mean("run")).dims
+    ('alpha', 'tau_b', 'contagion')
     """
-    simulator = Simulator.checked(engine, seed)
     arguments = {
         "model": model,
         "network": network,
@@ -138,20 +151,37 @@ def sweep(
         "entry_b": entry_b,
         "dormant": dormant,
     }
+    overwrite, progress = (
+        checks.boolean("overwrite", overwrite),
+        checks.boolean("progress", progress),
+    )
+    output = None if out is None else Output(output_path(out, RESULT_ENDINGS))
+    runs = checks.whole_number("runs", runs, 1)
+    if theory is not None:
+        given = {"runs": runs != 100, "engine": engine != "compiled", "client": client is not None}
+        if unused := [name for name, is_given in given.items() if is_given]:
+            raise InputError(
+                f"A theory makes no runs. With theory, leave out {' and '.join(unused)}."
+            )
+        return predicted_sweep(
+            arguments,
+            over,
+            theory_named("theory", theory),
+            seed=seed,
+            workers=checked_workers(workers),
+            progress=progress,
+            output=output,
+            overwrite=overwrite,
+        )
+    simulator = Simulator.checked(engine, seed)
     if client is not None and workers is not None:
         raise InputError(
             "workers counts this machine's cores, and a cluster has its own. Give one."
         )
-    overwrite = checks.boolean("overwrite", overwrite)
     complete = partial(
-        completed,
-        workers=checked_workers(workers),
-        client=client,
-        progress=checks.boolean("progress", progress),
+        completed, workers=checked_workers(workers), client=client, progress=progress
     )
-    output = None if out is None else Output(output_path(out, RESULT_ENDINGS))
-    numbers = range(checks.whole_number("runs", runs, 1))
-    plan = Plan.checked(arguments, over, simulator, numbers)
+    plan = Plan.checked(arguments, over, simulator, range(runs))
     if output is None:
         try:
             result = complete(Tally(plan))

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from analysis.curves.definitions import Measures
-from analysis.sweeps.grid import Label, job_axes, labels_of
+from analysis.sweeps.grid import Axes, Label, job_axes, labels_of
 from analysis.sweeps.plan import Plan
 from analysis.sweeps.tasks import RECORD
 from codiffusion.model.states import CURVES
@@ -38,15 +38,16 @@ class Tally:
         self.done[records["job"]] = True
 
     def result(self) -> xr.Dataset:
-        axes, order = self.plan.axes, job_axes(self.plan.axes)
-        places = [list(axes).index(name) for name in order]
-        shape = [len(axes[name]) for name in order]
-        values = {
-            name: np.moveaxis(array.reshape(*shape, *array.shape[1:]), range(len(order)), places)
-            for name, array in self.arrays.items()
-        }
+        values = {name: on_axes(array, self.plan.axes) for name, array in self.arrays.items()}
         started = np.moveaxis(values["started"], -1, 0)
         return labelled(self.plan, {**values, **dict(zip(STARTED, started, strict=True))})
+
+
+def on_axes(by_cell: np.ndarray, axes: Axes) -> np.ndarray:
+    """Turn a first dimension in the order of the jobs into the axes, in the user's order."""
+    order = job_axes(axes)
+    places, shape = [list(axes).index(name) for name in order], [len(axes[name]) for name in order]
+    return np.moveaxis(by_cell.reshape((*shape, *by_cell.shape[1:])), range(len(order)), places)
 
 
 def records_of(result: xr.Dataset, plan: Plan) -> np.ndarray:

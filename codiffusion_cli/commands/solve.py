@@ -21,6 +21,7 @@ from meanfield.theories import CLOSURES, THEORIES, theory_named
 if TYPE_CHECKING:
     import pandas as pd
     import xarray as xr
+    from matplotlib.axes import Axes
 
 _THEORY, _START = "Theory", "First adopters"
 _THEORIES = " ".join(f"{name} assumes {theory.assumes}." for name, theory in THEORIES.items())
@@ -38,6 +39,7 @@ _INITIAL = (
 )
 _DORMANT = "First adopters who never spread their contagion, as in codiffusion simulate."
 _SUSCEPTIBILITY = "For message passing: a file of factors by node, as in codiffusion simulate."
+_SPREAD = "For the mean field: add the standard deviation between runs of --nodes well-mixed nodes."
 _PLACEMENTS = (
     "How many random placements of the first adopters message passing averages over. "
     "By default enough for a standard error of 0.005, up to 200."
@@ -60,6 +62,7 @@ def solve(
     out: Out = None,
     plot: Plot = None,
     susceptibility: Annotated[Path | None, flag(_THEORY, _SUSCEPTIBILITY)] = None,
+    spread: Annotated[bool, flag(_THEORY, _SPREAD, "--spread")] = False,
 ) -> None:
     """Predict the spread from a theory, without simulating.
 
@@ -69,8 +72,6 @@ def solve(
 
     The paper's set-up, with its branches: codiffusion solve --theory front --tau-b 0.07
     """
-    import analysis
-
     theory = theory_named("--theory", closure)
     output.check_outputs(out, plot)
     given = {n for n in context.params if context.get_parameter_source(n).name != "DEFAULT"}  # type: ignore[union-attr]
@@ -80,7 +81,14 @@ def solve(
         value if name in given else theory.default_initial
         for name, value in (("initial_a", initial_a), ("initial_b", initial_b))
     )
-    has_network = bool(given & set(inspect.signature(with_groups(_network)).parameters))
+    of_network = given & set(inspect.signature(with_groups(_network)).parameters)
+    if of_network == {"nodes"} and isinstance(theory, DegreeTheory) and (spread or degree):
+        of_network, spread = set(), True  # --nodes is then the size of a well-mixed population
+    has_network = bool(of_network)
+    if spread and not isinstance(theory, DegreeTheory):
+        refuse(f"--spread is for the mean field only, not for --theory {theory.name}.")
+    if spread and not has_network and where.nodes is None:
+        refuse("--spread needs the size of the population, as in --nodes 4000.")
     if degree is not None and (has_network or not isinstance(theory, DegreeTheory)):
         refuse(
             "--degree stands in for a network, and only for the theories "
@@ -96,14 +104,14 @@ def solve(
         susceptibility=susceptibility,
     )
     if has_network or not isinstance(theory, DegreeTheory):
-        result = _on_network(theory, parameters, where, how, placements)
+        result = _on_network(theory, parameters, where, how, placements, spread)
     else:
         for name in sorted(given & {"dormant", "placements", "seed", "susceptibility"}):
             refuse(f"--{name} needs a network and --theory message-passing.")
-        result = _from_degrees(theory, parameters, degree, how)
+        result = _from_degrees(theory, parameters, degree, how, where.nodes)
     output.say_table(_measured(result))
     output.write_result(result, out)
-    output.write_picture(lambda: analysis.plot_curves(result), plot)
+    output.write_picture(lambda: _drawn(result), plot)
 
 
 def _network(where: NetworkFlags) -> None:
@@ -111,7 +119,7 @@ def _network(where: NetworkFlags) -> None:
 
 
 def _from_degrees(
-    theory: Theory, parameters: ModelFlags, degree: str | None, how: RunFlags
+    theory: Theory, parameters: ModelFlags, degree: str | None, how: RunFlags, nodes: int | None
 ) -> "xr.Dataset":
     import meanfield
 
@@ -130,6 +138,7 @@ def _from_degrees(
         steps=how.steps,
         initial_a=a,
         initial_b=b,
+        nodes=nodes,
         **parameters.entries,
     )
     output.say(f"Model: {model}")
@@ -146,6 +155,7 @@ def _on_network(
     where: NetworkFlags,
     how: RunFlags,
     placements: int | None,
+    spread: bool,
 ) -> "xr.Dataset":
     from codiffusion import checks
     from codiffusion.model.scenario import Scenario
@@ -171,7 +181,10 @@ def _on_network(
         placements = checks.whole_number("--placements", placements, 1)
     if caveat := theory.caveat(problem):
         warnings.warn(caveat, ResultWarning, stacklevel=2)
-    result = theory.mean_of(problem, placements)
+    if spread and isinstance(theory, DegreeTheory):
+        result = theory.with_spread(problem.by_degrees(), network.size)
+    else:
+        result = theory.mean_of(problem, placements)
     described = (
         f"Theory: {theory.title}, {how.steps:,} steps of {how.time} time, "
         f"from {scenario.starts[0].count:,} of A and {scenario.starts[1].count:,} of B"
@@ -199,6 +212,23 @@ def _measured(result: "xr.Dataset") -> "pd.DataFrame":
     table["ceiling"] = ceiling
     table["half time"] = [output.cell(value, ".1f") for value in half_time]
     table["settled"] = np.where(settled, "yes", "no")
+    if "adopted_sd" in result:
+        table["largest SD"] = [f"{sd:.2g}" for sd in result["adopted_sd"].max("time").values]
+        table["SD at the end"] = [f"{sd:.2g}" for sd in result["adopted_sd"].values[-1]]
     if "weight" in table:
         table = table[table["weight"] >= 0.0005]
     return table.rename(columns={"outcome": "takes off"})
+
+
+def _drawn(result: "xr.Dataset") -> "Axes":
+    """The curves, within two standard deviations between runs if the result has those."""
+    from analysis import plot_curves
+    from analysis.plots.style import COLOURS
+
+    ax = plot_curves(result)
+    if "adopted_sd" in result:
+        for name in result["contagion"].values:
+            mean, sd = (result[part].sel(contagion=name) for part in ("adopted", "adopted_sd"))
+            low, high = (mean - 2 * sd).clip(0, 1), (mean + 2 * sd).clip(0, 1)
+            ax.fill_between(result["time"], low, high, color=COLOURS[name], alpha=0.2, linewidth=0)
+    return ax

@@ -12,9 +12,14 @@ from codiffusion_cli.flags import OUTPUT, RUNS, SETTINGS, ModelFlags, RunFlags, 
 from codiffusion_cli.groups import signature_of
 from codiffusion_cli.network_flags import NetworkFlags
 from codiffusion_cli.parsing import parse_initial, parse_list, parse_values, refuse
+from meanfield.theories import THEORIES
 
 if TYPE_CHECKING:
+    import xarray as xr
+
     from codiffusion.networks.topology import Network
+
+_THEORY = f"Solve a theory in each cell, in place of simulating: {', '.join(THEORIES)}."
 
 
 def _axis(setting: Parameter) -> tuple[object, None]:
@@ -89,6 +94,7 @@ def sweep(
         flag(OUTPUT, "The result (.nc or .csv). If stopped, the same command goes on from there."),
     ] = None,
     overwrite: Annotated[bool, flag(OUTPUT, "Replace what --out holds.", "--overwrite")] = False,
+    theory: Annotated[str | None, flag(None, _THEORY)] = None,
 ) -> None:
     """Simulate a grid of parameters, and keep each run's ceilings and half times.
 
@@ -130,9 +136,26 @@ def sweep(
         out=out,
         overwrite=overwrite,
         client=scheduler,
+        theory=theory,
         **fixed.entries,
         **arguments,
     )
-    output.say_settings(result)
-    output.say_summary(analysis.summarise(result))
+    if theory is None:
+        output.say_settings(result)
+        output.say_summary(analysis.summarise(result))
+    else:
+        _say_prediction(result)
     output.say(f"\nThe result is in {out}" if out else "\nNothing was saved. For that, give --out.")
+
+
+def _say_prediction(result: "xr.Dataset") -> None:
+    settings = result.attrs
+    theory = THEORIES[settings["theory"]]
+    output.say(f"Theory: {theory.title}, {settings['steps']:,} steps of {settings['time']} time")
+    output.say(f"It assumes {theory.assumes}. To check that, run codiffusion compare.")
+    figures = result[["ceiling", "half_time", "settled"]].to_dataframe(result["ceiling"].dims)
+    table = figures.index.to_frame(index=False).map(lambda value: output.cell(value, "g"))
+    table["ceiling"] = figures["ceiling"].to_numpy()
+    table["half time"] = [output.cell(value, ".1f") for value in figures["half_time"]]
+    table["settled"] = ["yes" if settled else "no" for settled in figures["settled"]]
+    output.say_table(table, whole=False)

@@ -16,13 +16,14 @@ from codiffusion.networks.topology import Network, families_of, layers_of
 from meanfield.cavity.blocks import BLOCK_SIZE
 from meanfield.cavity.pairs import Pairs, pairs_of
 from meanfield.cavity.triangles import components_of
+from meanfield.integration import NOT_SEQUENTIAL
 
 SUPPORT = Support(
     "message passing",
     IN_RATES,
     OPTIONS,
     takes_rule=is_competition,  # it bounds a chance by its value at full density, without a rival
-    reasons={"time": "it has no equations for time='sequential'. Use 'discrete' or 'continuous'"},
+    reasons={"time": NOT_SEQUENTIAL},
 )
 
 # The integrator of continuous time keeps a dozen copies of the laws.

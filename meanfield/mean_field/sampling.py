@@ -99,9 +99,11 @@ class BinomialSample:
         return np.add.reduceat(by_term[:, None] * self._basis, self._firsts)
 
     def _binomial(self, active: np.ndarray, idle: np.ndarray, density: np.ndarray) -> np.ndarray:
-        from scipy.special import xlog1py, xlogy
-
-        return np.exp(self._log_ways + xlogy(active, density) + xlog1py(idle, -density))
+        with np.errstate(
+            divide="ignore"
+        ):  # a finite stand-in for log(0) makes 0 ** 0 come out as 1
+            logs = np.maximum([np.log(density), np.log1p(-density)], -1e300)
+        return np.exp(self._log_ways + active * logs[0] + idle * logs[1])
 
 
 Sample = InfiniteSample | BinomialSample
@@ -109,7 +111,8 @@ Sample = InfiniteSample | BinomialSample
 
 def averaged(table: np.ndarray, weights_a: np.ndarray, weights_b: np.ndarray) -> np.ndarray:
     """Turn (row, pull of A, pull of B, setting) into (row, degree on A, degree on B, setting)."""
-    if table.shape[-1] == 1:  # for many degrees, a product of matrices is far faster
+    if table.shape[-1] == weights_a.shape[-1] == weights_b.shape[-1] == 1:
+        # For many degrees, a product of matrices is far faster.
         return (weights_a[..., 0] @ table[..., 0] @ weights_b[..., 0].T)[..., None]
     return np.einsum("rkqs,lqs->rkls", np.einsum("kps,rpqs->rkqs", weights_a, table), weights_b)
 

@@ -4,20 +4,32 @@ This is the heterogeneous mean field of Pastor-Satorras and Vespignani (2001), P
 3200, on two layers.
 """
 
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+
 import numpy as np
 
+from codiffusion import checks
 from codiffusion.errors import InputError
-from codiffusion.model.parameters import ENTRIES
+from codiffusion.model.parameters import ENTRIES, PARAMETERS, Model
+from codiffusion.model.scenario import Scenario
 from codiffusion.model.states import CONTAGIONS, State
 from codiffusion.model.support import IN_RATES, Support
 from codiffusion.model.transitions import TRANSITIONS
+from codiffusion.networks.degrees import Degree, InfinitePopulation, checked_layers
 from meanfield.integration import ADOPTIONS_OF, BY_DEGREES, Arrived, Batch
 from meanfield.mean_field.balance import Balance
 from meanfield.mean_field.sampling import BinomialSample, InfiniteSample, Sample, averaged
 
+CLOSURE = "mean-field"
 SUPPORT = Support("the mean field", IN_RATES, ENTRIES, reasons=BY_DEGREES)
 
+NUMBERS = tuple(name for name, parameter in PARAMETERS.items() if parameter.kind is float)
+VARIABLES = (*NUMBERS, "initial_a", "initial_b")
+"""What can be varied continuously."""
+
 MAX_CLASSES = 250_000
+_MOST_SETTINGS, _VALUES_IN_A_BATCH = 1100, 2_000_000
 
 _DORMANCIES = np.flatnonzero([not row.is_adoption for row in TRANSITIONS])
 
@@ -110,3 +122,50 @@ def _sample(batch: Batch, contagion: int) -> Sample:
     if layer is None:
         return InfiniteSample(kernel)
     return BinomialSample(layer, kernel, batch.rates.factors[:, contagion].max(axis=0))
+
+
+def batches(scenarios: Sequence[Scenario]) -> Iterator[tuple[list[int], Batch]]:
+    """Gather scenarios that share a population and their times, with the places of each batch's."""
+    groups = defaultdict(list)
+    for place, one in enumerate(scenarios):
+        groups[one.population, one.time, one.steps, one.entries].append(place)
+    for places in groups.values():
+        first = Batch([scenarios[places[0]]])
+        terms = [1 if layer is None else int((layer.values + 1).sum()) for layer in first.layers]
+        classes = [1 if layer is None else len(layer.values) for layer in first.layers]
+        values = max(20 * max(terms), 10 * classes[0] * classes[1], first.steps)  # of one setting
+        size = min(max(_VALUES_IN_A_BATCH // values, 1), _MOST_SETTINGS)
+        for start in range(0, len(places), size):
+            some = places[start : start + size]
+            yield some, Batch([scenarios[place] for place in some])
+
+
+def checked_scenario(
+    model: Model,
+    closure: str,
+    degree: Degree,
+    time: str,
+    steps: int,
+    initial_a: float,
+    initial_b: float,
+    entry_a: int,
+    entry_b: int,
+) -> Scenario:
+    """From the arguments of `solve`, for an analysis that only the mean field has."""
+    if str(closure).lower().replace("_", "-").replace(" ", "-") != CLOSURE:
+        raise InputError(
+            f"closure must be {CLOSURE!r} here, not {checks.shown(closure)}. The other theories "
+            "are only integrated: use meanfield.solve, or analysis.sweep with theory=."
+        )
+    scenario = Scenario.checked(
+        model,
+        InfinitePopulation(checked_layers(degree)),
+        steps=steps,
+        initial_a=initial_a,
+        initial_b=initial_b,
+        entry_a=entry_a,
+        entry_b=entry_b,
+        time=time,
+    )
+    SUPPORT.check(scenario)
+    return scenario

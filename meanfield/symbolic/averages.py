@@ -7,7 +7,7 @@ import sympy as sp
 from codiffusion.model.kernel import Kernel, pull
 from codiffusion.model.states import CONTAGIONS
 from codiffusion.networks.degrees import Degrees, Layers
-from meanfield.symbolic.derivation import DENSITIES, PULLS
+from meanfield.symbolic.derivation import DENSITIES, PULLS, pull_slope
 
 _COUNTS = dict(zip(CONTAGIONS, sp.symbols("i j", integer=True, nonnegative=True), strict=True))
 
@@ -44,6 +44,32 @@ class Sample:
         weight = sp.binomial(self.degree, count) * density**count * (1 - density) ** idle
         term, inner = (chance.function, chance.limits) if chance.func is sp.Sum else (chance, ())
         return sp.Sum(weight * term.xreplace({symbol: self.pull}), *inner, (count, 0, self.degree))
+
+    def average_slope(self, chance: sp.Expr) -> sp.Expr:
+        """The derivative of `average` by the density, but for the factor `pull_slope`.
+
+        At finite degree it is the mean gain from one more active neighbour, times the degree.
+        """
+        symbol, count = PULLS[self.contagion], _COUNTS[self.contagion]
+        term, inner = (chance.function, chance.limits) if chance.func is sp.Sum else (chance, ())
+        if self.degree is None:
+            return sp.Sum(term.diff(symbol), *inner) if inner else term.diff(symbol)
+        if self.degree == 0:
+            return sp.S.Zero
+        density, others = DENSITIES[self.contagion], self.degree - 1
+        weight = sp.binomial(others, count) * density**count * (1 - density) ** (others - count)
+        more, fewer = (
+            term.xreplace({symbol: self._pull_of(active, self.degree)})
+            for active in (count + 1, count)
+        )
+        return self.degree * sp.Sum(weight * (more - fewer), *inner, (count, 0, others))
+
+    @property
+    def pull_slope(self) -> sp.Expr:
+        """The derivative of the pull by the density at infinite degree, and otherwise 1."""
+        if self.degree is None:
+            return pull_slope(self.kernel, DENSITIES[self.contagion])
+        return sp.S.One
 
     def slopes(self, chance: sp.Expr) -> list[tuple[sp.Expr, sp.Basic]]:
         """The limit of the mean chance over the density, as that goes to 0, case by case."""

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 import sympy as sp
 
+from codiffusion.model.kernel import Kernel, pull
 from codiffusion.model.parameters import PAPER_NUMBERS, PARAMETERS, Model, Parameter
 from codiffusion.model.rates import Rates, rates_of
 from codiffusion.model.states import CONTAGIONS, State
@@ -70,6 +71,13 @@ def derive(rates: Rates, adoption: str, time: str, printed: bool) -> Derivation:
 def chance_of(row: Transition, rates: Rates) -> sp.Expr:
     """The chance of a transition, in terms of the two pulls."""
     return sp.sympify(rates.chance(row, (PULLS["A"], PULLS["B"])))
+
+
+def pull_slope(kernel: Kernel, density: sp.Expr) -> sp.Expr:
+    """The derivative of the pull by the density, as one power, which has its limit at 0."""
+    above_zero = sp.Dummy(positive=True)
+    slope = sp.powsimp(sp.expand_power_base(pull(kernel, above_zero).diff(above_zero)))
+    return slope.xreplace({above_zero: density})
 
 
 def _symbol_of(row: Transition, chance: sp.Expr) -> sp.Symbol:

@@ -1,6 +1,6 @@
 """The mean-field equations of the five compartments, and what SymPy can show about them."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import cached_property
 
 import sympy as sp
@@ -22,6 +22,7 @@ from meanfield.symbolic.derivation import (
     derive,
     symbolic_rates,
 )
+from meanfield.symbolic.jacobian import Exposure, assembled, evaluated
 from meanfield.symbolic.listing import Change, Line, Listing
 
 _X = {name: sp.Symbol(f"x_{name}", nonnegative=True) for name in COMPARTMENTS}
@@ -71,16 +72,7 @@ class Equations(Listing):
 
         With a degree distribution it is that of one class of nodes, and the densities stay symbols.
         """
-        densities = {
-            DENSITIES[name]: self._derivation.spreading[name]
-            for name in CONTAGIONS
-            if not self._has_classes
-        }
-        pulls = {sample.pull: sample.pull_value for sample in self._samples.values()}
-        chances = {
-            symbol: chance.xreplace(pulls).xreplace(densities)
-            for symbol, chance in self._chances.items()
-        }
+        chances = {symbol: self._written_out(mean) for symbol, mean in self._chances.items()}
         return {name: change.xreplace(chances) for name, change in self._lumped.items()}
 
     @property
@@ -109,14 +101,40 @@ class Equations(Listing):
         parts = [*self._lumped.values(), *self._derivation.spreading.values()]
         return not any(part.has(*dormant) for part in parts)
 
-    def jacobian(self) -> sp.Matrix:
-        """Return the derivatives of `rhs`, with rows and columns A, B, AB, naive, R."""
+    def jacobian(self, at: Mapping[str | sp.Symbol, float] | None = None) -> sp.Matrix:
+        """Return the derivatives of `rhs`, with rows and columns A, B, AB, naive, R.
+
+        Where a density is 0 it has its limit. At infinite degree and alpha below 1 there is none,
+        and putting in such a point raises an `InputError`.
+
+        Parameters
+        ----------
+        at : dict, optional
+            Values for some or all of `symbols`, by name or by symbol.
+
+        Returns
+        -------
+        sympy.Matrix
+        """
         if self._has_classes:
             raise InputError(
                 "With a degree distribution each class of nodes has its own five shares. "
                 "Ask for the Jacobian with one degree for each layer."
             )
-        return sp.Matrix(list(self.rhs.values())).jacobian(list(_X.values()))
+        changes, shares = sp.Matrix(list(self._lumped.values())), list(_X.values())
+        direct = self._written_out(changes.jacobian(shares).xreplace(self._chances))
+        exposures = [self._exposure(name, changes) for name in CONTAGIONS]
+        if at is None:
+            return assembled(direct, exposures)
+        checks.instance("at", at, Mapping)
+        symbols = self.symbols
+        point = {
+            symbols[checks.one_of("each key of at", str(key), symbols)]: sp.sympify(
+                value, strict=True
+            )
+            for key, value in at.items()
+        }
+        return evaluated(direct, exposures, point)
 
     def fixed_points(self) -> dict[sp.Symbol, sp.Expr]:
         """Return the fixed points without active adopters: a line, along which x_naive is free."""
@@ -189,6 +207,29 @@ class Equations(Listing):
     @property
     def _has_classes(self) -> bool:
         return any(sample.distribution is not None for sample in self._samples.values())
+
+    def _written_out(self, expression: sp.Expr) -> sp.Expr:
+        """With the pulls, and if there is one class of nodes the densities, in terms of shares."""
+        pulls = {sample.pull: sample.pull_value for sample in self._samples.values()}
+        if self._has_classes:
+            return expression.xreplace(pulls)
+        spreading = self._derivation.spreading
+        return expression.xreplace(pulls).xreplace(
+            {DENSITIES[name]: spreading[name] for name in CONTAGIONS}
+        )
+
+    def _exposure(self, contagion: str, changes: sp.Matrix) -> Exposure:
+        """The part of the Jacobian that passes through this contagion's density."""
+        own = self._samples[contagion]
+        [other] = (sample for sample in self._samples.values() if sample is not own)
+        by_density = sp.zeros(len(changes), 1)
+        for symbol, chance in self._derivation.chances.items():
+            if chance.has(PULLS[contagion]):
+                by_density += changes.diff(symbol) * own.average_slope(other.average(chance))
+        gradient = sp.Matrix([self._derivation.spreading[contagion]]).jacobian(list(_X.values()))
+        return Exposure(
+            contagion, self._written_out(by_density * gradient), self._written_out(own.pull_slope)
+        )
 
     def _averaged(self, chance: sp.Expr) -> sp.Expr:
         for sample in reversed(self._samples.values()):

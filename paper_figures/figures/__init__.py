@@ -35,6 +35,11 @@ SECTIONS = {
         "study_exclusive",
         "study_help",
     ),
+    "The mean field, analysed": (
+        "mean_field_map",
+        "mean_field_critical_mass",
+        "mean_field_spread",
+    ),
 }
 
 STEMS = tuple(stem for stems in SECTIONS.values() for stem in stems)

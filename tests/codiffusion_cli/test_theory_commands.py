@@ -81,3 +81,33 @@ def test_solve_takes_degrees_from_a_network():
 )
 def test_solve_never_answers_for_another_set_up(flags, message):
     assert message in run(f"solve {flags}", code=2)
+
+
+def test_the_analyses_of_the_mean_field_lead_with_their_answers():
+    model, flags = Model(1.2, 0.1), "--tau-a 0.1 --initial-b 0 --time discrete"
+    options = {"initial_b": 0, "time": "discrete"}
+    size = meanfield.final_size(model, **options)
+    assert f"{size.values[0]:.6g} of the nodes hold A" in run(f"final-size {flags} --out size.nc")
+    assert load("size.nc").final_size.equals(size)
+    search = f"tipping-point initial-a --between 1e-4,0.3 {flags}"
+    found = meanfield.tipping_point(model, "initial_a", (1e-4, 0.3), **options)
+    assert run(search).startswith(found.answer)
+    assert "2 of 2 settings" in run(f"{search} --along alpha=1.4,1.6 --plot boundary.png")
+    assert "--along" in run(f"{search} --along alpha", code=2)
+    run(f"sensitivity {flags} --parameters tau-a,initial-a --steps 5 --out slopes.csv --plot s.png")
+    assert set(pd.read_csv("slopes.csv").parameter) == {"tau_a", "initial_a"}
+
+
+def test_solve_and_sweep_have_flags_for_the_spread_and_for_a_theory():
+    expected = meanfield.solve(Model(0.8), steps=5, nodes=4000).adopted_sd
+    for flags in (
+        "--spread",
+        "--degree complete --plot spread.png",
+        "--spread --layer-a complete --layer-b complete",
+    ):
+        assert "SD" in run(f"solve --alpha 0.8 --steps 5 --nodes 4000 {flags} --out spread.nc")
+        assert load("spread.nc").adopted_sd.equals(expected)
+    assert "--nodes" in run("solve --spread", code=2)
+    assert "mean field" in run("sweep --alpha 0.8,1.2 --steps 5 --theory mean-field --out map.nc")
+    assert load("map.nc").ceiling.dims == ("alpha", "contagion")
+    assert "a_given_b" in run("equations --interaction")

@@ -225,7 +225,7 @@ def test_hubs_add_no_more_than_their_edges():
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"time": "sequential"}, "no equations for time='sequential'"),
+        ({"time": "sequential"}, "cannot take time='sequential'"),
         ({"time": np.arange(3)}, "time must be one of"),
         ({"network": Topology("rrg", "mixed:4", 100)}, "needs fixed edges"),
         ({"network": Topology("complete", "rrg", 100)}, "needs fixed edges"),
