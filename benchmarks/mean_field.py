@@ -33,8 +33,8 @@ def timed(call: Callable[[], Result]) -> tuple[Result, float]:
     return call(), clock.process_time() - started
 
 
-def maps() -> Rows:
-    """The paper's 2,057 cells from 1% of each, in CPU seconds, and the largest differences."""
+def maps(every: int = 13) -> Rows:
+    """The paper's 2,057 cells, in CPU seconds. The loop solves every 13th, and is scaled up."""
     yield "layers", "time", "sweep", "loop of solve", "ratio", "ceiling", "half time"
     meanfield.solve(Model(), degree=4, steps=1)  # loads the libraries
     for layer, time in product(LAYERS, TIMES):
@@ -43,27 +43,26 @@ def maps() -> Rows:
         sweep = partial(analysis.sweep, over=over, theory="mean-field", progress=False, **options)
         found, fast = timed(partial(sweep, Model(), network))
         curves, slow = [], 0.0
-        for cell in product(*over.values()):
+        cells = list(product(*over.values()))
+        for cell in cells[::every]:
             solved, seconds = timed(partial(meanfield.solve, Model(*cell), degree=layer, **options))
             curves.append(solved.adopted.values.T)
             slow += seconds
+        slow *= len(cells) / len(curves)
         expected = measure(np.array(curves))
         gaps = (
-            np.nanmax(abs(found[name].values.reshape(-1, 3) - getattr(expected, name)))
+            np.nanmax(abs(found[name].values.reshape(-1, 3)[::every] - getattr(expected, name)))
             for name in ("ceiling", "half_time")
         )
         figures = f"{fast:.2f}", f"{slow:.0f}", f"{slow / fast:.0f}"
         yield layer, time, *figures, *(f"{gap:.0e}" for gap in gaps)
 
 
-def spread(count: int = 10_000) -> Rows:
+def spread(count: int = 4000) -> Rows:
     """Predicted against observed SD on 4,000 nodes, where that is over a fifth of its largest."""
-    yield "layers", "time", "model", "median error", "largest error"
-    models = {
-        "(0.8, 0.04, 0.08)": Model(0.8, 0.04, 0.08),
-        "with interaction": Model(0.9, 0.04, 0.03, a_given_b=0.3, b_given_a=4, alpha_b=1.4),
-    }
-    for layer, time, (name, model) in product(LAYERS, TIMES, models.items()):
+    yield "layers", "time", "median error", "largest error"
+    model = Model(0.9, 0.04, 0.03, a_given_b=0.3, b_given_a=4, alpha_b=1.4)
+    for layer, time in product(LAYERS, TIMES):
         options = {"time": time, "steps": 30, "initial_a": 0.05, "initial_b": 0.05}
         runs = stochastic.simulate(
             model, Topology(layer, layer, 4000), runs=count, seed=1, **options
@@ -71,7 +70,7 @@ def spread(count: int = 10_000) -> Rows:
         observed = runs.adopted.std("run", ddof=1)
         predicted = meanfield.solve(model, degree=layer, nodes=4000, **options).adopted_sd
         errors = abs(predicted / observed - 1).where(observed > observed.max("time") / 5)
-        yield layer, time, name, f"{float(errors.median()):.1%}", f"{float(errors.max()):.1%}"
+        yield layer, time, f"{float(errors.median()):.1%}", f"{float(errors.max()):.1%}"
 
 
 def cost() -> Rows:

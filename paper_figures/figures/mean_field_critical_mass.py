@@ -1,52 +1,43 @@
 """The share from which A alone takes over, across alpha and its dormancy."""
 
-import warnings
-
 import numpy as np
 import xarray as xr
 from matplotlib.lines import Line2D
 
 import meanfield
 from analysis.plots import style
-from codiffusion import Model, ResultWarning
+from codiffusion import Model
 from paper_figures.drawing import CaptionedFigure, legend_below, name_panels, panels, taken_legend
 from paper_figures.experiments.lab import Lab
 
 _TAUS = [0.01, 0.02, 0.05, 0.1]
 _RANGE = 1e-10, 0.45
-_SHOWN_TAU = 0.1
+_SHOWN_TAU, _CLOSER_RANGE = 0.1, (2e-4, 0.45)
 
 
 def draw(lab: Lab) -> CaptionedFigure:
     alphas = [alpha for alpha in lab.scale.grid["alpha"] if alpha > 1.15]
-    along = {"alpha": alphas, "tau_a": _TAUS}
-
-    def traced() -> xr.Dataset:
-        # A critical mass below the range is left out of the picture.
-        with warnings.catch_warnings(action="ignore", category=ResultWarning):
-            found = meanfield.tipping_point(Model(), "initial_a", _RANGE, along=along, initial_b=0)
-        return found.dataset
-
-    found = meanfield.TippingPoint(lab.cache.get("critical mass", (along, _RANGE), traced))
+    found = _traced(lab, _RANGE, {"alpha": alphas, "tau_a": _TAUS})
+    closer = _traced(lab, _CLOSER_RANGE, {"alpha": alphas, "tau_a": [_SHOWN_TAU]})
     figure, (left, right) = panels(1, 2, 3.3)
     found.plot(left)
     handles = taken_legend(left)
-    fine = np.linspace(min(alphas), max(alphas), 50)
     for tau in _TAUS:
-        left.plot(fine, _shrinking_below(fine, tau), ":", color=style.INK, linewidth=0.8)
+        left.plot(
+            alphas, _shrinking_below(np.array(alphas), tau), ":", color=style.INK, linewidth=0.8
+        )
 
-    first = found.dataset.sel(tau_a=_SHOWN_TAU)
     for alpha, shade in zip(alphas, np.linspace(0.1, 0.7, len(alphas)), strict=True):
-        one = first.sel(alpha=alpha)
+        one = closer.dataset.sel(alpha=alpha, tau_a=_SHOWN_TAU)
         starts = np.concatenate([one["tried"], one["value"], one["value"]])
         sizes = np.concatenate([one["final_size"], one["size_below"], one["size_above"]])
         order = np.argsort(starts, kind="stable")
         label = style.setting("alpha", alpha)
         right.plot(starts[order], sizes[order], color=str(shade), linewidth=1.2, label=label)
     right.set(
-        xscale="log", xlim=(1e-5, _RANGE[1]), xlabel="initial share of A", ylabel="final size of A"
+        xscale="log", xlim=_CLOSER_RANGE, xlabel="initial share of A", ylabel="final size of A"
     )
-    right.legend(loc="upper left")
+    right.legend(loc="center left", bbox_to_anchor=(0.17, 0.5))
     style.despine(right)
     name_panels(
         (left, right), ["The critical mass", f"Final sizes at {style.setting('tau_a', _SHOWN_TAU)}"]
@@ -71,6 +62,17 @@ def draw(lab: Lab) -> CaptionedFigure:
         f"{ratios.min():.2f} to {ratios.max():.2f} times the estimate. {len(jumps)} of the "
         f"{masses.count()} crossings are jumps, all at shares up to {jumps.max():.2g}.",
     )
+
+
+def _traced(
+    lab: Lab, between: tuple[float, float], along: dict[str, list[float]]
+) -> meanfield.TippingPoint:
+    def compute() -> xr.Dataset:
+        return meanfield.tipping_point(
+            Model(), "initial_a", between, along=along, initial_b=0
+        ).dataset
+
+    return meanfield.TippingPoint(lab.cache.get("critical mass", (between, along), compute))
 
 
 def _shrinking_below(alpha: np.ndarray, tau: np.ndarray | float) -> np.ndarray:

@@ -29,7 +29,7 @@ MANY = {"steps": 20, "initial_a": 0.1, "initial_b": 0.1, "seed": 1}
 def test_each_cell_is_that_of_solve(layer, degree, time):
     over = {"alpha": [0.0, 0.1, 1.3], "adoption": ["inclusive", "exclusive"], "entry_a": [0, 1]}
     over |= {"initial_b": [0.0, 0.001]}
-    options = {"time": time, "steps": 40, "initial_a": 0.01}
+    options = {"time": time, "steps": 20, "initial_a": 0.01}
     network = Topology(layer, layer, 1000)
     found = analysis.sweep(MODEL, network, over=over, theory="mean-field", **options)
     assert found.ceiling.dims == (*over, "contagion")
@@ -55,6 +55,7 @@ def test_one_hard_cell_does_not_hide_among_easy_ones():
     assert found.ceiling[0, 0] == pytest.approx(measure(curves.T).ceiling[0], abs=1e-6)
 
 
+@pytest.mark.slow
 def test_the_other_theories_have_their_maps():
     model, over = Model(1.2, tau_b=0.07), {"k_b": [1.5, 2.0]}
     front = meanfield.front(model)

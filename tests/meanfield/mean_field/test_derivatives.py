@@ -83,7 +83,7 @@ def point(alpha, **shares):
 
 
 @pytest.mark.parametrize(
-    ("degree", "alpha"), [(None, 1), (None, 2.5), (3, 0.5), ((None, 2), 1.0), ((2, 0), 1.2)]
+    ("degree", "alpha"), [(None, 1), (None, 2.5), (2, 0.5), ((None, 2), 1.0), ((2, 0), 1.2)]
 )
 @pytest.mark.parametrize("x_b", [0, 0.2])
 def test_the_jacobian_has_its_limit_where_a_density_is_zero(degree, alpha, x_b):

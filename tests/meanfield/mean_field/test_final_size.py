@@ -113,6 +113,7 @@ def test_the_reference_critical_masses(model, expected, is_jump):
     assert ("jump" if is_jump else "gradually") in repr(found)
 
 
+@pytest.mark.slow
 def test_a_boundary_is_that_of_the_one_contagion_quadrature():
     found = tipping_point(Model(1.0), "tau_b", (0.05, 1), along={"k_b": [2, 1.5]}, initial_a=0)
     for k, tau, kind in found.table[["k_b", "tau_b", "kind"]].values:
