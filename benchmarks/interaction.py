@@ -88,8 +88,7 @@ def true_effects(model: Model, data: Data) -> dict[tuple[str, str], float]:
     return truth
 
 
-def coverage(seeds: range, dormancy: str, nodes: int, thinning: int = 1) -> None:
-    seeds = seeds[: max(len(seeds) // thinning, 1)]
+def coverage(seeds: range, dormancy: str, nodes: int) -> None:
     model, rows, converged = replace(HELPING, **DORMANCY), [], []
     for seed in seeds:
         data = with_everything(model, nodes, seed)
@@ -168,7 +167,7 @@ def speed(seeds: range) -> None:
 
 PARTS = {
     "seen": partial(coverage, dormancy="seen", nodes=1000),
-    "unseen": partial(coverage, dormancy="unseen", nodes=300, thinning=2),
+    "unseen": partial(coverage, dormancy="unseen", nodes=300),
     "claims": partial(claims, dormancy="absent"),
     "claims-unseen": partial(claims, dormancy="unseen"),
     "speed": speed,

@@ -27,7 +27,7 @@ from analysis.seeding.question import Question
 from analysis.seeding.trials import Trials
 from codiffusion import Model, Multiplex, Topology, read_multiplex
 from codiffusion.threads import checked_workers
-from stochastic.coupled.runs import Sets
+from stochastic.coupled.sets import Sets
 
 sys.path.append(str(Path(__file__).resolve().parent.parent))
 from tests.analysis.seeding.stars import EQUAL, Stars

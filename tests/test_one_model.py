@@ -19,7 +19,8 @@ from codiffusion import InputError, Model, Topology
 from codiffusion.model.scenario import Scenario
 from codiffusion.model.states import HAPPENED
 from codiffusion.model.support import Support
-from stochastic.coupled.runs import CoupledRuns, Sets
+from stochastic.coupled.runs import CoupledRuns
+from stochastic.coupled.sets import Sets
 from tests.stochastic import test_exact_law as law
 from tests.stochastic.exact import DORMANT, A, B, Chain, final_configurations, p_value
 

@@ -9,16 +9,21 @@ from pathlib import Path
 import pytest
 
 import analysis
-from codiffusion import ResultWarning, load
+from codiffusion import InputError, ResultWarning, load
 from codiffusion.results.attributes import FORMAT_VERSION
 from codiffusion.results.storage import dataset_of
 
 SAVED = Path(__file__).with_name("saved")
 MEASUREMENTS = ("summary", "inflections", "modes")
-FITS = ("exact_fit", "sampled_fit", "curve_fit")
+FITS = ("exact_fit", "sampled_fit", "curve_fit", "fit_with_effects")
+FORECAST_ARGUMENTS = ("steps", "runs", "start", "without", "seed")
 NEW_IN = {
     1: ("runs", "history", "theory", "sweep", "comparison", *MEASUREMENTS),
-    2: ("message_passing", "front", *FITS),
+    2: ("message_passing", "front", "exact_fit", "sampled_fit", "curve_fit"),
+    3: (
+        *("resumed", "fit_with_effects", "forecast", "choice", "settled_comparison"),
+        *("theory_sweep", "spread", "final_size", "sensitivity", "tipping_point"),
+    ),
 }
 EXAMPLES = [
     (kind, version)
@@ -37,7 +42,8 @@ def test_it_opens_whole(kind, version):
 
 @pytest.mark.filterwarnings("ignore:This result was made by codiffusion")
 @pytest.mark.parametrize(
-    ("kind", "version"), [each for each in EXAMPLES if each[0] not in (*MEASUREMENTS, *FITS)]
+    ("kind", "version"),
+    [each for each in EXAMPLES if each[0] not in (*MEASUREMENTS, *FITS, "forecast")],
 )
 def test_its_attributes_still_describe_the_same_experiment(kind, version):
     saved = load(SAVED / f"v{version}" / f"{kind}.nc")
@@ -54,6 +60,16 @@ def test_a_saved_fit_still_gives_its_table_and_model(kind, version):
     found = analysis.Fit(saved)
     assert found.model.k_a == found.table.estimate["k_a"] == saved.estimate.sel(parameter="k_a")
     assert "k_a" in str(found)
+
+
+def test_a_saved_forecast_is_made_again_from_its_saved_fit():
+    saved = load(SAVED / "v3" / "forecast.nc")
+    with pytest.raises(InputError, match=r"Fit\.forecast"):
+        analysis.repeat(saved)
+    found = analysis.Fit(load(SAVED / "v3" / "fit_with_effects.nc"))
+    again = found.forecast(**{name: saved.attrs[name] for name in FORECAST_ARGUMENTS})
+    assert again.coords.equals(saved.coords)
+    assert again.counts.sel(time=0).equals(saved.counts.sel(time=0))
 
 
 def test_a_corrected_result_says_that_it_was_corrected():

@@ -165,7 +165,8 @@ class Cascades:
         cascade, node = self._neighbourhood[0]
         is_other = np.ones((len(self.given), self.network.size), bool)
         is_other[cascade, node] = False
-        return self._and_others(*np.nonzero(is_other), np.ones(is_other.sum()))
+        other_cascade, other_node = np.nonzero(is_other)
+        return self._and_others(other_cascade, other_node, np.ones(len(other_node)))
 
     def _and_others(self, cascade: np.ndarray, node: np.ndarray, weight: np.ndarray) -> People:
         seen_cascade, seen_node = self._neighbourhood[0]

@@ -177,8 +177,8 @@ def with_effects(
         rows.append((name, "exposure", DUE_TO_NEIGHBOURS, effects.due_to_neighbours[index]))
         if NAMES[FACTORS][index] in found["parameter"]:
             factor = found.sel(parameter=NAMES[FACTORS][index])
-            numbers = [float(factor[column]) for column in ("estimate", "low", "high")]
-            rows.append((name, "interaction", f"holds {CONTAGIONS[1 - index]}", numbers))
+            interval = [float(factor[column]) for column in ("estimate", "low", "high")]
+            rows.append((name, "interaction", f"holds {CONTAGIONS[1 - index]}", interval))
         rows += [(name, "covariate", term, ratios[n]) for n, term in enumerate(design.names)]
         if design.period_effects:
             by_step = ratios[len(design.names) :]

@@ -51,7 +51,7 @@ def draws_of(dataset: xr.Dataset, count: int, seed: int | np.random.SeedSequence
     names = dataset["parameter"].values.tolist()
     if dataset.attrs["method"] != "sampling":
         space = held_space(model)._replace(free=np.isin(NAMES, names))
-        coefficients = dataset["coefficients"].values if design.size else []
+        coefficients = dataset["coefficients"].values if design.size else np.empty(0)
         maximum = np.append(point_of(model), coefficients)
         return [
             Draw(

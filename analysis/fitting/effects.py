@@ -126,13 +126,14 @@ def _profile_interval(
     """
     points = np.column_stack([maximum.point, *plausible])
     values = quantity(points)
-    ends = []
-    for sign in (1, -1):
+
+    def end(sign: int) -> float:
         best = int(np.argmin(sign * values))
         frame = Whitened(likelihood, space, interior(points[:, best]))
-        least = _least(lambda at, sign=sign: sign * quantity(at), frame, likelihood, maximum)
-        ends.append(sign * min(least, sign * values[best]))
-    return [values[0], *ends]
+        least = _least(lambda at: sign * quantity(at), frame, likelihood, maximum)
+        return float(sign * min(least, sign * values[best]))
+
+    return [values[0], end(1), end(-1)]
 
 
 def _least(

@@ -106,7 +106,7 @@ def _check_possible(problem: Problem) -> None:
 
     is_barred = ~space.free[FACTORS] & (space.held[FACTORS] == 0)
     seconds = (likelihood.spells.took & likelihood.spells.holds[::-1]).any(axis=1)
-    for index in np.flatnonzero(is_barred):
+    for index in np.flatnonzero(is_barred).tolist():
         if seconds[index] or (is_barred.all() and likelihood.both):
             name = NAMES[FACTOR + index]
             raise InputError(

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
 from analysis.fitting.curves.fitting import refitted_curves
 from analysis.fitting.datasets import cascades_of, clock_of, design_of
 from analysis.fitting.estimation import estimated
@@ -29,17 +27,3 @@ def repeated(dataset: xr.Dataset) -> Fit:
         problem = checked_problem(cascades, design_of(dataset, cascades), found.model, free)
         return Fit(estimated(problem, clock, effort, seed, notes))
     return refitted_curves(found)
-
-
-def agree(saved: xr.Dataset, again: xr.Dataset) -> bool:
-    """Whether an exact fit by another version found the same, to the precision of a search."""
-    if saved.attrs.get("method") != "maximum likelihood":
-        return False
-    tolerances = {"estimate": 1e-4, "low": 1e-2, "high": 1e-2, "p_value": 1e-2, "observed": 1e-9}
-    for name, tolerance in tolerances.items():
-        if name not in saved:
-            return False
-        made = again[name].reindex_like(saved[name])
-        if not np.allclose(saved[name], made, rtol=tolerance, atol=1e-9, equal_nan=True):
-            return False
-    return True

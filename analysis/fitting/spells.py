@@ -97,9 +97,8 @@ def spells_of(
     kept = np.flatnonzero(fields[2:4].any(axis=0))
     person, first = np.divmod(breaks[kept], span)
     length = breaks[kept + 1] - breaks[kept]
-    density, is_open, took, holds = fields[:, kept].reshape(4, 2, -1)
-    if unit is None:
-        density = density / _UNIT
+    exposure, is_open, took, holds = fields[:, kept].reshape(4, 2, -1)
+    density = exposure / _UNIT if unit is None else exposure
     weight = people.weight[person]
     return Spells(person, first, length, weight, density, is_open > 0, took > 0, holds > 0)
 

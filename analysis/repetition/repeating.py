@@ -90,8 +90,8 @@ _CORRECTIONS = {
     ("0.1.0", "comparison"): "agreement must now be shown over the whole rise",
     ("0.2.0", "front"): "the front no longer lets the contacts of a lone first adopter feel a "
     "second active neighbour",
-    ("0.2.0", "fit"): "the chains run until R-hat is 1.01, and the tests of contagion and the "
-    "intervals at the limits of the search were mended",
+    ("0.2.0", "fit"): "the chains run until R-hat is 1.01, the ends of intervals are found more "
+    "precisely, and the tests of contagion and the intervals at the search's limits were mended",
     ("0.2.0", "curve fit"): "the test against a constant rate, and the intervals at the limits of "
     "the search, were mended",
 }
@@ -172,6 +172,11 @@ def repeat(
         checks.boolean("history", history),
         where,
     )
+    if request.attributes["kind"] == "forecast":
+        raise InputError(
+            "A forecast is made again from its fit: call Fit.forecast with the steps, runs, start, "
+            "without and seed that this result's attributes hold."
+        )
     kind = checks.one_of("the result's kind", request.attributes["kind"], _KINDS)
     version = request.attributes["codiffusion_version"]
     again = _KINDS[kind](request)

@@ -18,7 +18,7 @@ from codiffusion.model.states import CONTAGIONS
 from codiffusion.networks.families import Lattice
 from codiffusion.networks.layers import Graph
 from codiffusion.networks.topology import families_of
-from stochastic.coupled.runs import fixed_layers
+from stochastic.coupled.sets import fixed_layers
 
 if TYPE_CHECKING:
     import xarray as xr

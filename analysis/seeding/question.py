@@ -19,7 +19,7 @@ from codiffusion.networks.edges import counted
 from codiffusion.networks.layers import Graph
 from codiffusion.networks.selection import positions_of
 from codiffusion.results.attributes import Attributes, decode_label, encode_label
-from stochastic.coupled.runs import SUPPORT, fixed_layers
+from stochastic.coupled.sets import SUPPORT, fixed_layers
 
 
 @dataclass(frozen=True, eq=False)

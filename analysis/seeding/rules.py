@@ -11,7 +11,7 @@ from analysis.seeding.question import Question, known_starters
 from codiffusion.model.kernel import adoption_chance, pull
 from codiffusion.model.rates import AFTER_ADOPTION
 from codiffusion.model.states import State
-from stochastic.coupled.runs import Sets
+from stochastic.coupled.sets import Sets
 
 _WALK_STEPS, _WALK_GOES_ON = 20, 0.7
 

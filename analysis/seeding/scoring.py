@@ -17,7 +17,7 @@ from analysis.seeding import rules
 from analysis.seeding.trials import Trials
 from codiffusion.progress import progress_bar
 from codiffusion.results.storage import label_array
-from stochastic.coupled.runs import Sets
+from stochastic.coupled.sets import Sets
 
 if TYPE_CHECKING:
     import xarray as xr

@@ -1,15 +1,20 @@
 """Trying sets of first adopters, on all cores."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from analysis.seeding.question import Question
 from codiffusion.model.states import HOLDS
 from codiffusion.threads import as_finished
-from stochastic.coupled.runs import CoupledRuns, Sets
-from stochastic.coupled.steps import Results
+from stochastic.coupled.sets import Sets
+
+if TYPE_CHECKING:
+    from stochastic.coupled.steps import Results
 
 # The runs that score a choice are numbered from 0, and those of the search from here on.
 _FIRST_OF_SEARCH = 2**40
@@ -22,6 +27,8 @@ class Trials:
     """The runs of one question. What they give does not depend on the number of workers."""
 
     def __init__(self, question: Question, seed: int, workers: int) -> None:
+        from stochastic.coupled.runs import CoupledRuns  # it loads numba
+
         self.question, self.workers = question, workers
         self.coupled = CoupledRuns.checked(question.scenario, question.contagion, seed)
         self.searched = 0  # how many run numbers the search has used

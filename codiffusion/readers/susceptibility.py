@@ -44,7 +44,7 @@ def read_susceptibility(
         table = read_table(path, notes, header=True, headings=headings)
         columns = _columns(table, notes)
         coordinates: dict[str, np.ndarray] = {}
-        places = []
+        places: list[np.ndarray] = []
         if "time" in columns:
             coordinates["time"], place = np.unique(
                 _numbers(table, columns["time"]), return_inverse=True
@@ -59,7 +59,7 @@ def read_susceptibility(
         values = np.full((*shape, 2), np.nan)
         for index, contagion in enumerate("AB"):
             column = columns["both"] if "both" in columns else columns[contagion]
-            values[(*places, index)] = _numbers(table, column)
+            values[..., index][tuple(places)] = _numbers(table, column)
     return xr.DataArray(values, {**coordinates, "contagion": ["A", "B"]})
 
 

@@ -59,7 +59,7 @@ def read_netcdf(path: Path) -> xr.Dataset:
     for name, variable in list(result.variables.items()):
         variable.attrs = _decoded(variable.attrs)
         if variable.dtype.kind == "M":
-            kind = variable.attrs.pop(_DATE_TYPE, None) or _usual(variable)
+            kind = str(variable.attrs.pop(_DATE_TYPE, None) or _usual(variable))
             result[name] = variable.dims, variable.values.astype(kind), variable.attrs
         if variable.attrs.get("labels") == "json":
             del variable.attrs["labels"]

@@ -84,7 +84,7 @@ def final_size(
     ...     sizes = final_size(model, initial_a=start, initial_b=0)
     ...     print(round(sizes.sel(contagion="A").item(), 3))
     0.012
-    0.922
+    0.92
     """
     entries = {"entry_a": entry_a, "entry_b": entry_b}
     steps = max(checks.whole_number(*entry, 0, limits.MAX_STEPS) for entry in entries.items())
@@ -113,7 +113,7 @@ def final_sizes(scenarios: Sequence[Scenario]) -> np.ndarray:
         sizes[places], is_certain[places] = _limits(batch)
     if not is_certain.all():
         warnings.warn(
-            f"The end is not in sight for {scenarios[is_certain.argmin()].model}, so its final "
+            f"The end is not in sight for {scenarios[int(is_certain.argmin())].model}, so its final "
             "size is what has been reached so far. The spread is very slow there.",
             ResultWarning,
             stacklevel=4,

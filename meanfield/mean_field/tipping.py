@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -112,7 +112,7 @@ def tipping_point(
     axes = _checked_axes(along, parameter)
     entries = {"entry_a": entry_a, "entry_b": entry_b}
     steps = max(checks.whole_number(*entry, 0, limits.MAX_STEPS) for entry in entries.items())
-    shares = {"initial_a": initial_a, "initial_b": initial_b}
+    shares: dict[str, Any] = {"initial_a": initial_a, "initial_b": initial_b}
     shares |= {name: 0.0 for name in shares if name in (parameter, *axes)}
     scenario = checked_scenario(model, closure, degree, time, steps, **shares, **entries)
     question = _Question(scenario, parameter, checks.one_of("contagion", contagion, CURVES), level)
@@ -217,7 +217,7 @@ def _narrowed(
     """Cut all brackets into parts at once, since many settings cost little more than one."""
     narrow: list[_Bracket] = []
     while True:
-        wide = []
+        wide: list[_Bracket] = []
         for one in brackets:
             is_narrow = one.high - one.low <= _WIDTH * one.high or (
                 one.low == 0 and one.high <= floor

@@ -51,7 +51,8 @@ def symbolic_rates(shown: Collection[str], adoption: str) -> Rates:
 def derive(rates: Rates, adoption: str, time: str, printed: bool) -> Derivation:
     """With `printed`, the equations repeat the mistakes of the paper's own."""
     rows = transitions(adoption)
-    written, chances = [], {}
+    written = []
+    chances: dict[sp.Symbol, sp.Expr] = {}
     for row in rows:
         chance = chance_of(row, rates)
         if row.is_adoption:

@@ -5,8 +5,8 @@ lifetime. It adopts when its chance of having escaped the contagion so far falls
 threshold, and goes dormant when its hazards of dormancy add up to the lifetime. Two sets that are
 tried on the same numbers differ by much less than two independent runs do.
 
-`runs` is the way in. `steps` makes a run, `nodes` changes states, and `arrivals` places the first
-adopters.
+`runs` is the way in, and `sets` says what it takes. `steps` makes a run, `nodes` changes states,
+and `arrivals` places the first adopters.
 
 References
 ----------

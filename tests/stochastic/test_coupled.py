@@ -9,7 +9,8 @@ import pytest
 from codiffusion import InputError, Model, Multiplex, Topology
 from codiffusion.model.scenario import Scenario
 from codiffusion.model.states import HAPPENED, HOLDS
-from stochastic.coupled.runs import CoupledRuns, Sets
+from stochastic.coupled.runs import CoupledRuns
+from stochastic.coupled.sets import Sets
 from tests.stochastic.exact import DORMANT, A, B, p_value
 from tests.stochastic.test_exact_law import (
     CASES,

@@ -8,7 +8,6 @@ import pytest
 
 from analysis import Fit, fit, history, repeat
 from analysis.fitting.mcmc.posterior import shortfall
-from analysis.fitting.refitting import agree
 from codiffusion import (
     InputError,
     Model,
@@ -214,12 +213,17 @@ def test_on_a_large_network_the_sampler_finds_the_truth_and_not_a_near_miss():
     assert (abs(mean - 1.6 * values) > 3.5 * sd).all()
 
 
-@pytest.mark.filterwarnings("ignore:This result was made by codiffusion 0.2.0")
-def test_an_exact_fit_in_format_2_is_made_again_as_it_was():
+def test_an_exact_fit_in_format_2_keeps_its_estimates_and_gets_truer_intervals():
     saved = Fit(load(Path(__file__).parents[2] / "saved/v2/exact_fit.nc"))
     with pytest.raises(InputError, match=r"analysis\.repeat"):
         _ = saved.effects
-    again = repeat(saved)
-    assert agree(saved.dataset, again.dataset)
-    assert not agree(saved.dataset.assign(high=saved.dataset["high"] * 1.05), again.dataset)
+    with pytest.warns(ResultWarning, match="because of a correction"):
+        again = repeat(saved)
+    assert again.table.estimate.tolist() == pytest.approx(saved.table.estimate.tolist(), rel=1e-5)
     assert len(again.effects) == 2
+
+    def fall(tau):  # of the log-likelihood, as one of 25 active steps ended in dormancy
+        return np.log(0.04 / tau) + 24 * np.log(0.96 / (1 - tau))
+
+    assert fall(again.table.low["tau_a"]) == pytest.approx(1.92, abs=0.02)
+    assert fall(saved.table.low["tau_a"]) != pytest.approx(1.92, abs=0.02)
