@@ -2,7 +2,7 @@
 
     python benchmarks/fitting.py [PART ...] [--sets 200] [--seed 0]
 
-The parts are size, findings, coarse and speed. All take about 20 minutes of one core.
+The parts are size, findings, little, coarse and speed. All take about 20 minutes of one core.
 Each data set has a network and a run of its own.
 """
 
@@ -20,6 +20,7 @@ import pandas as pd
 import analysis
 from analysis.fitting.cascades import Cascades
 from analysis.fitting.hypothesis_tests.contagion import SIGNIFICANCE, evidence, survives
+from analysis.fitting.report.findings import SMALL_SHARE, Contagion, of_contagion
 from codiffusion import Model, Multiplex, ResultWarning, Topology
 from stochastic import simulate
 
@@ -166,6 +167,30 @@ def findings(seeds: range) -> None:
     show(f"Data sets in which contagion is found, of {len(seeds)}", rows)
 
 
+def little(seeds: range) -> None:
+    """Small surveys, in which a prior could talk a real contagion down."""
+    rows = []
+    for k, nodes in (25, 100), (15, 100), (1e12, 300):
+        model, found, shares = Model(1, 0.05, k_a=k, epsilon_a=0.03), [], []
+        for seed in seeds:
+            network = Topology("er:6", "same", nodes).draw(seed=seed)
+            starts = {"initial_a": 0.03, "initial_b": 0, "history": True, "seed": seed}
+            table = analysis.history(simulate(model, network, runs=1, steps=20, **starts))
+            social = analysis.risk_table(table, network, end=20).query("adopted == 1").density / k
+            shares.append((social / (social + model.epsilon_a)).mean())
+            short = {"chains": 2, "effective_samples": 100, "max_sweeps": 1000, "progress": False}
+            fitted = analysis.fit(
+                table.drop(columns="dormant"), network, end=20, seed=seed, workers=1, **short
+            )
+            found.append(of_contagion(fitted.dataset, "A") is Contagion.LITTLE)
+        is_wrong = np.array(found) & (np.array(shares) >= SMALL_SHARE)
+        rows.append(
+            {"nodes": nodes, "true share due to neighbours": f"{np.mean(shares):.0%}"}
+            | {"said": f"{np.mean(found):.1%}", "said of 20% or more": f"{is_wrong.mean():.1%}"}
+        )
+    show(f'Data sets of which "little or not at all" is said, of {len(seeds)}', rows)
+
+
 def coarse(seeds: range) -> None:
     rows, some = [], seeds[: max(len(seeds) // 10, 1)]
     for period in (1, 3):
@@ -215,7 +240,7 @@ def speed(seeds: range) -> None:
     show("Five parameters over 150 steps, with dormancy unseen", rows[1:])
 
 
-PARTS = {part.__name__: part for part in (size, findings, coarse, speed)}
+PARTS = {part.__name__: part for part in (size, findings, little, coarse, speed)}
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])

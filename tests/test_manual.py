@@ -20,7 +20,16 @@ PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(
     r"^(?:<!-- (not run|output of): ([^\n]+) -->\n)?```(\w+)\n(.*?)^```", re.M | re.S
 )
-LONG = ("tutorial", "comparing", "fitting", "effects", "forecasting", "seeding", "mean_field")
+LONG = [
+    "README",
+    "tutorial",
+    "comparing",
+    "fitting",
+    "effects",
+    "forecasting",
+    "seeding",
+    "mean_field",
+]
 
 
 def printed(line):

@@ -15,7 +15,8 @@ from codiffusion.results.storage import dataset_of
 
 SAVED = Path(__file__).with_name("saved")
 MEASUREMENTS = ("summary", "inflections", "modes")
-FITS = ("exact_fit", "sampled_fit", "curve_fit", "fit_with_effects")
+FITS = ("exact_fit", "sampled_fit", "curve_fit")
+NOT_REPEATED = (*MEASUREMENTS, *FITS, "fit_with_effects", "forecast")
 FORECAST_ARGUMENTS = ("steps", "runs", "start", "without", "seed")
 NEW_IN = {
     1: ("runs", "history", "theory", "sweep", "comparison", *MEASUREMENTS),
@@ -43,7 +44,7 @@ def test_it_opens_whole(kind, version):
 @pytest.mark.filterwarnings("ignore:This result was made by codiffusion")
 @pytest.mark.parametrize(
     ("kind", "version"),
-    [each for each in EXAMPLES if each[0] not in (*MEASUREMENTS, *FITS, "forecast")],
+    [each for each in EXAMPLES if each[0] not in NOT_REPEATED],
 )
 def test_its_attributes_still_describe_the_same_experiment(kind, version):
     saved = load(SAVED / f"v{version}" / f"{kind}.nc")
@@ -60,6 +61,14 @@ def test_a_saved_fit_still_gives_its_table_and_model(kind, version):
     found = analysis.Fit(saved)
     assert found.model.k_a == found.table.estimate["k_a"] == saved.estimate.sel(parameter="k_a")
     assert "k_a" in str(found)
+
+
+def test_a_saved_fit_still_gives_its_effects():
+    saved = load(SAVED / "v3" / "fit_with_effects.nc")
+    found, again = analysis.Fit(saved), analysis.repeat(analysis.Fit(saved))
+    for term in ("A", "age"), ("B", "side=Å"), ("A", "period=3"):
+        assert found.effects.estimate[term] == pytest.approx(again.effects.estimate[term], rel=1e-3)
+    assert list(found.interaction.index) == ["none", "shared propensity"]
 
 
 def test_a_saved_forecast_is_made_again_from_its_saved_fit():

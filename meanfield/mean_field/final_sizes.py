@@ -113,8 +113,8 @@ def final_sizes(scenarios: Sequence[Scenario]) -> np.ndarray:
         sizes[places], is_certain[places] = _limits(batch)
     if not is_certain.all():
         warnings.warn(
-            f"The end is not in sight for {scenarios[int(is_certain.argmin())].model}, so its final "
-            "size is what has been reached so far. The spread is very slow there.",
+            f"The end is not in sight for {scenarios[int(is_certain.argmin())].model}, so its "
+            "final size is what has been reached so far. The spread is very slow there.",
             ResultWarning,
             stacklevel=4,
         )
