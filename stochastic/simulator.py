@@ -3,7 +3,7 @@
 import hashlib
 import struct
 import warnings
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from importlib import import_module
@@ -16,7 +16,7 @@ from codiffusion.model.parameters import PAPER_NUMBERS, Model, numbers_of
 from codiffusion.model.scenario import TIMES, Scenario
 from codiffusion.model.support import IN_RATES, OPTIONS, Support, is_competition, is_logit
 from codiffusion.networks.families import Complete, Mixed, UserFunction
-from codiffusion.networks.layers import Graph
+from codiffusion.networks.layers import Graph, Layer
 from codiffusion.networks.topology import Network, families_of, is_redrawn, layers_of
 from codiffusion.seeds import Seed, checked_seed
 from stochastic.jobs import Origin, Outcome
@@ -62,6 +62,7 @@ class Simulator:
         runs: Sequence[int],
         out: Outcome | None = None,
         origin: Origin | None = None,
+        draw: Callable[[Network, int, int], tuple[Layer, Layer]] = layers_of,
     ) -> Outcome:
         """Make these runs of every scenario, on the calling thread.
 
@@ -76,7 +77,7 @@ class Simulator:
         together = 1 if is_redrawn(network) else len(runs)
         for first in range(0, len(runs), together):
             some = slice(first, first + together)
-            layers = layers_of(network, network_seed, runs[first])
+            layers = draw(network, network_seed, runs[first])
             part = None if origin is None else origin.rows(some)
             fill(scenarios, layers, keys[some], out.rows(some), part)
         return out

@@ -14,7 +14,7 @@ from analysis.sweeps import grid
 from codiffusion import checks, limits
 from codiffusion.model.parameters import PARAMETERS, Model
 from codiffusion.model.scenario import Scenario
-from codiffusion.networks.topology import Network, checked_network
+from codiffusion.networks.topology import LastLayers, Network, checked_network
 from codiffusion.results.attributes import result_attributes
 from stochastic.simulator import Simulator
 
@@ -100,6 +100,11 @@ class Plan(Layout):
         if seed == self.simulator.seed:
             return self
         return replace(self, simulator=replace(self.simulator, seed=seed))
+
+    @cached_property
+    def draw(self) -> LastLayers:
+        """On a large network one run's cells fill many tasks, which need not each draw it."""
+        return LastLayers()
 
     @cached_property
     def settings(self) -> dict[str, object]:

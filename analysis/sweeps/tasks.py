@@ -12,9 +12,7 @@ from analysis.sweeps.plan import Plan
 from codiffusion.digests import source_digest, sources_in
 from codiffusion.model.scenario import Scenario
 from codiffusion.model.states import CONTAGIONS, CURVES, State
-from codiffusion.networks.topology import layers_of
 from stochastic.simulation import adopted_shares
-from stochastic.simulator import Simulator
 
 RECORD = np.dtype(
     [
@@ -55,7 +53,7 @@ def work(plan: Plan, jobs: range) -> Answer:
         for network in range(cells[0] // width, cells[-1] // width + 1):
             first, stop = max(cells.start, network * width), min(cells.stop, (network + 1) * width)
             columns = rows[:, first - cells.start : stop - cells.start]
-            _fill(columns, plan.simulator, plan.cells[first:stop], runs)
+            _fill(columns, plan, plan.cells[first:stop], runs)
         filled += rows.size
     return Answer(records, perf_counter() - began)
 
@@ -72,11 +70,9 @@ def _rectangles(plan: Plan, jobs: range) -> Iterator[tuple[range, range]]:
         job += runs * cells
 
 
-def _fill(
-    records: np.ndarray, simulator: Simulator, cells: Sequence[Scenario], runs: range
-) -> None:
+def _fill(records: np.ndarray, plan: Plan, cells: Sequence[Scenario], runs: range) -> None:
     """`records` is (run, cell)."""
-    outcome = simulator.run(cells, runs)
+    outcome = plan.simulator.run(cells, runs, draw=plan.draw)
     counts = outcome.counts.reshape(-1, *outcome.counts.shape[2:])
     together, parts = max(1, _SAMPLES_IN_CACHE // counts.shape[1]), []
     for first in range(0, len(counts), together):
@@ -98,7 +94,7 @@ class TaskSizer:
     def __init__(self, plan: Plan, seconds: float) -> None:
         network = max(plan.networks, key=lambda each: each.size)
         began = perf_counter()
-        layers_of(network, plan.simulator.seed, plan.runs[0])
+        plan.draw(network, plan.simulator.seed, plan.runs[0])
         self._drawing = perf_counter() - began
         self._seconds, self._nodes, self._size = seconds, network.size, 1
 

@@ -175,6 +175,25 @@ def layers_of(network: Network, seed: int, run: int) -> tuple[Layer, Layer]:
     return layer_a, layer_a if network._is_shared else drawn(1)
 
 
+class LastLayers:
+    """Stands in for `layers_of`, and draws only if it is asked for other layers than last time.
+
+    Threads may share it. Sent to another process, it arrives empty.
+    """
+
+    def __init__(self) -> None:
+        self._last: tuple[Network, int, int, tuple[Layer, Layer]] | None = None
+
+    def __call__(self, network: Network, seed: int, run: int) -> tuple[Layer, Layer]:
+        last = self._last
+        if last is None or last[0] is not network or last[1:3] != (seed, run):
+            last = self._last = network, seed, run, layers_of(network, seed, run)
+        return last[3]
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return LastLayers, ()
+
+
 def _name(recipe: str | Callable[[int], nx.Graph]) -> str:
     if isinstance(recipe, str):
         return recipe.strip().lower()

@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 from analysis.curves.definitions import measure
 from analysis.sweeps import PAPER_GRID, sweep, tasks
 from analysis.sweeps.plan import Plan
+from analysis.sweeps.tasks import work
 from codiffusion import InputError, Model, Multiplex, ResultWarning, Topology
 from stochastic import simulate
 from stochastic.simulator import Simulator
@@ -177,3 +178,19 @@ def test_tasks_grow_and_shrink_to_the_wanted_duration():
         sizes.append(len(task))
         sizer.update(tasks.Answer(np.empty(len(task)), len(task) * (1 if len(sizes) < 10 else 16)))
     assert sizes == [1, 2, 4, 8, 16, 32, 64, 64, 64, 64, 4, 4]
+
+
+def test_tasks_that_share_a_run_draw_its_graph_once():
+    seeds = []
+
+    def drawn(seed):
+        seeds.append(seed)
+        return nx.gnm_random_graph(36, 60, seed)
+
+    arguments = {"model": Model(), "network": Topology("lattice", drawn, 36), "steps": 5}
+    arguments |= {"initial_a": 1, "initial_b": 1, "dormant": None}
+    plan = Plan.checked(arguments, {"alpha": [0.5, 1, 1.5]}, Simulator("compiled", 1), range(2))
+    seeds.clear()
+    apart = [work(plan, range(job, job + 1)).records for job in range(6)]
+    assert len(seeds) == len(set(seeds)) == 2
+    assert np.concatenate(apart).tobytes() == work(plan, range(6)).records.tobytes()
