@@ -50,9 +50,17 @@ def copy_doubled(source, start, target, place, bit):
         target[np.uint64(place + slot)] = 2 * source[np.uint64(start + slot)] + bit
 
 
+@inlined
+def no_prefetch(values, place):
+    pass
+
+
 INTRINSICS = "codiffusion._numba.intrinsics"
 PAPER = {"network": Topology().draw(1), "runs": 20}
 IRREGULAR = {"network": Topology("ba:2", "ba:3").draw(1), "runs": 20}
+LARGE = {"network": Topology(nodes=10**6).draw(1), "runs": 1, "rounds": 6}
+LARGE_IRREGULAR = LARGE | {"network": Topology("ba:2", "ba:3", 10**6).draw(1)}
+WITHOUT_PREFETCH = INTRINSICS, {"prefetch": no_prefetch}
 CASES = {
     "numba's own generator": (f"{PACKAGE}.streams", {"_draw_uniforms": draw_uniforms}, PAPER),
     "the C library's logarithm": (f"{PACKAGE}.streams", {"logarithm": log}, PAPER),
@@ -62,6 +70,10 @@ CASES = {
         {"copy_doubled": copy_doubled},
         IRREGULAR,
     ),
+    "no `prefetch`": (*WITHOUT_PREFETCH, PAPER),
+    "no `prefetch` (`ba:2`, `ba:3`)": (*WITHOUT_PREFETCH, IRREGULAR),
+    "no `prefetch`, on a million nodes": (*WITHOUT_PREFETCH, LARGE),
+    "no `prefetch`, on a million nodes (`ba:2`, `ba:3`)": (*WITHOUT_PREFETCH, LARGE_IRREGULAR),
     "nothing changed, which shows the noise": (f"{PACKAGE}.streams", {}, PAPER),
 }
 
@@ -95,7 +107,7 @@ def main():
     for name, (module, replacements, options) in CASES.items():
         engines = {"ours": ours, "plain": new_engine(module, replacements)}
         jobs = {key: partial(run, engine, options) for key, engine in engines.items()}
-        seconds = timed(lambda _, jobs=jobs: jobs, ROUNDS)
+        seconds = timed(lambda _, jobs=jobs: jobs, options.get("rounds", ROUNDS))
         ratio = seconds["plain"].min() / seconds["ours"].min()  # the least disturbed round of each
         rows.append([name, f"{shown(ratio, 3)} times"])
     print_table(["with", "a run takes"], rows)

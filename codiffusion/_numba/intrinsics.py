@@ -18,6 +18,8 @@ BLOCK = 64
 """How many bytes `equal_bytes` compares at once."""
 STRIDE = 16
 """How many numbers `copy_doubled` copies at once."""
+AHEAD = 32
+"""How many entries of a list ahead to `prefetch`."""
 
 int64 = cast(Callable[[Any], int], np.int64)
 """Widens a whole number. Unlike a literal, its result makes numba compile a callee only once."""
@@ -96,6 +98,18 @@ def _copy_doubled(
 def copy_doubled(source: np.ndarray, start: int, target: np.ndarray, place: int, bit: int) -> None:
     """Copy 32-bit numbers, each with `bit` put in below it."""
     target[place : place + STRIDE] = 2 * source[start : start + STRIDE] + bit
+
+
+def _prefetch(builder: ir.IRBuilder, values: ir.Value, place: ir.Value) -> None:
+    address = builder.bitcast(builder.gep(values, [place]), ir.IntType(8).as_pointer())
+    kind = ir.FunctionType(ir.VoidType(), [address.type, _INT32, _INT32, _INT32])
+    hint = builder.module.declare_intrinsic("llvm.prefetch", [address.type], kind)
+    builder.call(hint, [address, _INT32(0), _INT32(3), _INT32(1)])  # to read, to keep, as data
+
+
+@_compiled_by(_prefetch, types.none, _ARRAY, types.int64)
+def prefetch(values: np.ndarray, place: int) -> None:
+    """Start to bring ``values.flat[place]`` into the cache. A place outside them does no harm."""
 
 
 def _with_attributes(*names: str) -> Callable[[ir.IRBuilder], None]:

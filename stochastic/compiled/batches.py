@@ -8,7 +8,7 @@ import numpy as np
 from numpy import uint64
 
 from codiffusion._numba.compiling import linked_in_place
-from codiffusion._numba.intrinsics import int64, keep_apart, keep_small
+from codiffusion._numba.intrinsics import AHEAD, int64, keep_apart, keep_small, prefetch
 from codiffusion.model.compiled import Record, adoption_chance, record_type
 from stochastic.compiled.changes import Nodes
 from stochastic.compiled.exposure import Exposure, factor_on, least_pull, pull_on
@@ -63,6 +63,7 @@ def draw_events(
         size = min(uniforms_at_hand(stream), count - first)
         draws = reserve_uniforms(stream, size)
         for index in range(size):
+            prefetch(codes, listed[uint64(first + index + AHEAD)])
             node = int64(listed[uint64(first + index)])
             code = codes[uint64(node)]
             state = code & STATE_MASK
@@ -125,6 +126,7 @@ def set_clocks(
         draws = reserve_exponentials(stream, size)
         if is_computed:
             for index in range(size):
+                prefetch(codes, listed[uint64(first + index + AHEAD)])
                 node = int64(listed[uint64(first + index)])
                 code = codes[uint64(node)]
                 batch.hazard[index] = rates.dormancy_hazard[code & STATE_MASK]
@@ -137,6 +139,7 @@ def set_clocks(
                 batch.hazard[index] = hazard_of(exposure, rates, codes[uint64(node)], node)
         else:
             for index in range(size):
+                prefetch(codes, listed[uint64(first + index + AHEAD)])
                 code = codes[listed[uint64(first + index)]]
                 batch.hazard[index] = tabled_hazard(exposure, rates, code)
         _find_ticks(batch, size, tick, stream.exponentials, draws)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy import uint64
 
 from codiffusion._numba.compiling import inlined, linked_in_place
-from codiffusion._numba.intrinsics import int64, keep_small
+from codiffusion._numba.intrinsics import AHEAD, int64, keep_small, prefetch
 from codiffusion.model.compiled import Record
 from codiffusion.model.states import HAPPENED, SPREADS, State
 from stochastic.compiled.rate_tables import STATE_MASK, STATES
@@ -46,6 +46,7 @@ class Jobs(NamedTuple):
 
 def new_nodes(size: int, code_type: type, most_listed: int) -> Nodes:
     most_changes = 4 * size + 1  # each start can list a node twice: adopting, and going dormant
+    most_changes += 2 * AHEAD  # loops look that far past a list's end, to prefetch
     return Nodes(
         np.empty(size, code_type),
         np.empty(STATES, np.int64),
@@ -91,6 +92,7 @@ def change_listed(
     for first in range(0, count, _BATCH):
         left = entered = 0  # a count for each state, side by side in one register
         for index in range(first, first + _BATCH if first + _BATCH < count else count):
+            prefetch(codes, listed[uint64(index + AHEAD)])
             node = listed[uint64(index)]
             code = int64(codes[node])
             old = code & STATE_MASK

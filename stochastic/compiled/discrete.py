@@ -7,7 +7,7 @@ import numpy as np
 from numpy import uint64
 
 from codiffusion._numba.compiling import compiled_in_place, inlined, linked_in_place
-from codiffusion._numba.intrinsics import STRIDE, copy_doubled, int64, keep_small
+from codiffusion._numba.intrinsics import AHEAD, STRIDE, copy_doubled, int64, keep_small, prefetch
 from codiffusion.model.compiled import Record
 from stochastic.compiled.batches import draw_events, set_clocks
 from stochastic.compiled.calendar import EPOCH, LATER, NEVER, Calendar, find, next_tick
@@ -137,6 +137,7 @@ def _expose(
     for layer in range(2):
         first = last = count
         for index in range(sources[layer]):
+            _prefetch_edges(nodes, outgoing, layer, index, sources[layer])
             source = int64(nodes.sources[layer, index])
             row = uint64(layer * len(codes) + (source >> 1))
             edge, end = int64(offsets[row]), int64(offsets[row + uint64(1)])
@@ -160,10 +161,22 @@ def _expose(
 
 
 @inlined
+def _prefetch_edges(nodes: Nodes, outgoing: Edges, layer: int, index: int, count: int) -> None:
+    """For later sources: first where their edges begin, and nearer their turn those edges."""
+    rows = layer * len(nodes.codes)
+    prefetch(outgoing.offsets, rows + (nodes.sources[layer, uint64(index + AHEAD)] >> 1))
+    soon = int64(nodes.sources[layer, uint64(min(index + AHEAD // 2, count - 1))])
+    edge = int64(outgoing.offsets[uint64(rows + (soon >> 1))])
+    prefetch(outgoing.ends, edge)
+    prefetch(outgoing.ends, edge + STRIDE - 1)
+
+
+@inlined
 def _move_level(
     codes: np.ndarray, listed: np.ndarray, index: int, amount: int, count: int, may_adopt: int
 ) -> int:
     """Update one copied neighbour, and keep it in the list if it can still adopt."""
+    prefetch(codes, listed[uint64(index + AHEAD)] >> 1)
     entry = int64(listed[uint64(index)])
     node = uint64(entry >> 1)
     codes[node] = code = codes[node] + (-amount if entry & 1 else amount)

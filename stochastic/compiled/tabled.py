@@ -8,7 +8,7 @@ import numpy as np
 from numpy import uint64
 
 from codiffusion._numba.compiling import compiled_in_place, linked_in_place
-from codiffusion._numba.intrinsics import int64, keep_small
+from codiffusion._numba.intrinsics import AHEAD, int64, keep_small, prefetch
 from codiffusion.model.compiled import Record
 from stochastic.compiled.calendar import EPOCH, LATER, NEVER, Calendar, due_tick, find, next_tick
 from stochastic.compiled.changes import Jobs, Nodes, change_listed, clear, record_counts
@@ -95,6 +95,7 @@ def _draw_events(nodes: Nodes, count: int, bounds: np.ndarray, stream: Stream) -
         batch = BATCH if first + BATCH < count else count - first
         draws = reserve_uniforms(stream, batch)
         for index in range(batch):
+            prefetch(nodes.codes, nodes.listed[uint64(first + index + AHEAD)])
             code = nodes.codes[nodes.listed[uint64(first + index)]]
             draw, event = stream.uniforms[uint64(draws + index)], 0
             for bound in range(DORMANCY):
@@ -109,6 +110,8 @@ def _expose(nodes: Nodes, count: int, sources: tuple[int, int], layers: Rows, ra
     for layer in range(2):
         neighbours, may_adopt = layers[layer], rates.may_adopt[layer]
         for index in range(sources[layer]):
+            later = int64(nodes.sources[layer, uint64(index + AHEAD)])
+            prefetch(neighbours, (later >> 1) * neighbours.shape[1])
             source = int64(nodes.sources[layer, index])
             shift = unit - 2 * unit * (source & 1)
             for slot in range(neighbours.shape[1]):
