@@ -81,11 +81,11 @@ def without_limit(ends: Sequence[float], others: Sequence[float]) -> tuple[float
 
 
 def axis_of(index: int, values: np.ndarray | float) -> np.ndarray:
-    """Where values lie on a parameter's axis: an exponent, the root of a rate, or a logarithm."""
-    if index in EXPONENTS:
-        return np.asarray(values)
-    with np.errstate(divide="ignore"):
-        return np.sqrt(values) if NAMES[index] in NAMES[RATES] else np.log(values)
+    """Where values lie on a parameter's axis. But for a K, that is its coordinate."""
+    if NAMES[index] in NAMES[KS] + NAMES[FACTORS]:
+        with np.errstate(divide="ignore"):
+            return np.log(values)
+    return np.sqrt(values) if NAMES[index] in NAMES[RATES] else np.asarray(values)
 
 
 def value_on_axis(index: int, place: float) -> float:
@@ -93,9 +93,9 @@ def value_on_axis(index: int, place: float) -> float:
     if NAMES[index] in NAMES[KS] + NAMES[FACTORS]:
         return float(np.exp(place))
     place = max(float(place), 0.0)
-    if index in EXPONENTS:
-        return place
-    return min(place**2, 1.0) if NAMES[index] in NAMES[TAUS] else place**2
+    if NAMES[index] in NAMES[TAUS]:
+        return min(place**2, 1.0)
+    return place**2 if NAMES[index] in NAMES[RATES] else place
 
 
 def _profiled(

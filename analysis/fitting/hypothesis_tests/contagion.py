@@ -17,7 +17,8 @@ from analysis.fitting.cascades import Cascades
 from analysis.fitting.communities import communities
 from analysis.fitting.parameters import ALPHA, HIGHEST, LOWEST
 from analysis.fitting.spells import Spells, spells_of
-from codiffusion.model.kernel import Kernel, adoption_chance, pull
+from codiffusion.model.kernel import adoption_chance, pull
+from codiffusion.model.parameters import kernels_of
 
 RIVALS = ("constant", "by period", "any exposure", "by group")
 """One epsilon; one for each period; those, with one factor for all who are exposed at all; and one
@@ -142,7 +143,8 @@ def _tested(
 
     def depth_and_slope(point: np.ndarray) -> tuple[float, np.ndarray]:
         alpha, log_s = point
-        excess = np.exp(log_s) * pull(Kernel(alpha, typical, 0.0), levels)
+        kernel, _ = kernels_of({"alpha": alpha, "k_a": typical})
+        excess = np.exp(log_s) * pull(kernel, levels)
         weights = 1 + excess
         height, expected = likelihood(weights, trials, hits)
         slopes = (hits.sum(axis=0) - expected) * excess / weights

@@ -14,6 +14,7 @@ from analysis.fitting.draws import draws_of
 from analysis.fitting.hypothesis_tests.interaction import SharedPropensity
 from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.parameters import NAMES, held_space, point_of
+from analysis.fitting.profile import axis_of, value_on_axis
 from codiffusion import InputError, Model, Multiplex
 from codiffusion.model import kernel
 from stochastic import simulate
@@ -194,3 +195,8 @@ def test_a_rule_for_competing_pulls_that_is_no_logit_is_refused(monkeypatch):
     monkeypatch.setattr(kernel, "adoption_chance", lambda own, rival: own / (1 + own) / (1 + rival))
     with pytest.raises(InputError, match="cannot follow the rule for competing pulls"):
         fit(table, tiny(), free=[], model=Model(**TRUTH))
+
+
+@pytest.mark.parametrize("index", range(len(NAMES)), ids=NAMES)
+def test_the_ends_of_an_interval_come_back_from_their_axis(index):
+    assert value_on_axis(index, axis_of(index, 0.3)) == pytest.approx(0.3)
