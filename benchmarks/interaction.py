@@ -2,7 +2,7 @@
 
     python benchmarks/interaction.py [PART ...] [--sets 200] [--seed 0]
 
-The parts are seen, unseen, claims, claims-unseen and speed. All take about 20 minutes of one core.
+The parts are seen, unseen, claims, claims-unseen and speed. All take about an hour of one core.
 Each data set has networks, people and a run of its own, of 15 steps from 3% of each contagion.
 """
 
@@ -92,7 +92,7 @@ def coverage(seeds: range, dormancy: str, nodes: int) -> None:
     model, rows, converged = replace(HELPING, **DORMANCY), [], []
     for seed in seeds:
         data = with_everything(model, nodes, seed)
-        found = fitted(data, dormancy, seed, interaction=True, period_effects=True)
+        found = fitted(data, dormancy, seed, interaction=True, period_effects=True, max_sweeps=5000)
         converged.append(found.dataset.attrs.get("converged", True))
         for name, row in found.table.iterrows():
             rows.append((name, row["low"] <= getattr(model, name) <= row["high"]))
@@ -122,7 +122,11 @@ def claims(seeds: range, dormancy: str) -> None:
         ("a propensity of 0.3 or 2.5", PLAIN, two_kinds, 2),
     ]
     if dormancy == "unseen":
-        cases = [(name, replace(model, **DORMANCY), how, 4) for name, model, how, _ in cases[:2]]
+        cases = [
+            ("a log-normal propensity", replace(PLAIN, **DORMANCY), log_normal, 1),
+            ("both factors 2", replace(HELPING, **DORMANCY), lambda _: None, 4),
+            ("a log-normal propensity, and nobody is dormant", PLAIN, log_normal, 2),
+        ]
     rows = []
     for name, model, propensity, thinning in cases:
         some, outcomes = seeds[: max(len(seeds) // thinning, 1)], []

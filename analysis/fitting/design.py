@@ -6,6 +6,7 @@ contagion has its own coefficients. They follow the model's parameters in a poin
 
 from __future__ import annotations
 
+import math
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -13,7 +14,7 @@ import numpy as np
 
 from analysis.fitting.cascades import Cascades, People
 from analysis.fitting.parameters import NAMES
-from analysis.fitting.spells import Spells, spells_of
+from analysis.fitting.spells import Spells, period_of, spells_of
 from codiffusion.errors import InputError
 from codiffusion.model.states import CONTAGIONS
 from codiffusion.readers.events import Covariates
@@ -43,14 +44,20 @@ class Design:
     """
 
     def __init__(
-        self, cascades: Cascades, covariates: Covariates | None = None, period_effects: bool = False
+        self,
+        cascades: Cascades,
+        covariates: Covariates | None = None,
+        period_effects: bool = False,
+        period_length: int = 1,  # in steps. Only a `Likelihood` takes more than 1.
     ) -> None:
-        if period_effects and cascades.steps > MOST_PERIODS:
+        periods = math.ceil(cascades.steps / period_length)
+        if period_effects and periods > MOST_PERIODS:
             raise InputError(
                 f"period_effects would give each of {cascades.steps:,} steps a factor, and the "
                 f"limit is {MOST_PERIODS}. Count time in longer periods with period= (--period)."
             )
         self.covariates, self.period_effects = covariates, period_effects
+        self.period_length = period_length
         self.names = [] if covariates is None else list(covariates.names)
         values = np.empty((cascades.network.size, 0)) if covariates is None else covariates.values
         self.is_indicator = np.isin(values, (0, 1)).all(axis=0)
@@ -59,7 +66,7 @@ class Design:
         distinct, kinds = np.unique(values, axis=0, return_inverse=True)
         self.kinds, self.by_kind = kinds.ravel(), (distinct - self.centres) / self.scales
 
-        shape = len(CONTAGIONS), len(self.names) + (cascades.steps + 1 if period_effects else 1)
+        shape = len(CONTAGIONS), len(self.names) + (periods + 1 if period_effects else 1)
         self.is_free, self.is_zero = np.zeros(shape, bool), np.zeros(shape, bool)
         for contagion in cascades.present:
             adopters = cascades.counted[:, contagion]
@@ -73,7 +80,7 @@ class Design:
         self.is_zero[contagion, :count] = self.is_indicator & ~values.any(axis=0)
         self.is_free[contagion, :count] = ~self.is_zero[contagion, :count]
         if self.period_effects and len(times):
-            periods = count + np.unique(times)
+            periods = count + np.unique(period_of(times, self.period_length))
             self.is_zero[contagion, count + 1 :] = True
             self.is_zero[contagion, periods] = False
             self.is_free[contagion, periods[1:]] = True
@@ -96,10 +103,14 @@ class Design:
         spells = spells_of(cascades, people, unit=unit)
         if self.period_effects:
             spells = spells.step_by_step(
-                "A factor for each period", "Count time in longer periods with period= (--period)."
+                "A factor for each period",
+                "Count time in longer periods with period= (--period).",
+                self.period_length,
             )
         kind = self.kinds[people.node[spells.person]]
-        period = spells.first if self.period_effects else np.zeros_like(kind)
+        period = np.zeros_like(kind)
+        if self.period_effects:
+            period = period_of(spells.first, self.period_length)
         by_kind, by_period = self._factors(np.zeros(self.size))
         is_possible = (by_kind[:, kind] > 0) & (by_period[:, period] > 0)
         return spells._replace(open=spells.open & is_possible), kind, period

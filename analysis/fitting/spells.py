@@ -38,13 +38,21 @@ class Spells(NamedTuple):
     def select(self, which: np.ndarray) -> Spells:
         return Spells(*(field[..., which] for field in self))
 
-    def step_by_step(self, request: str, advice: str) -> Spells:
-        """The same spells, cut into single steps. The texts go into a refusal of too many."""
-        limits.check_result_size(_BYTES_PER_STEP * int(self.length.sum()), request, advice)
-        steps = self.select(np.repeat(np.arange(len(self.length)), self.length))
-        return steps._replace(
-            first=ranges(self.first, self.length), length=np.ones_like(steps.length)
-        )
+    def step_by_step(self, request: str, advice: str, length: int = 1) -> Spells:
+        """The same spells, cut after every `length` steps. The texts go into a refusal."""
+        last = self.first + self.length - 1
+        counts = period_of(last, length) - period_of(self.first, length) + 1
+        limits.check_result_size(_BYTES_PER_STEP * int(counts.sum()), request, advice)
+        pieces = self.select(np.repeat(np.arange(len(counts)), counts))
+        ends = length * ranges(period_of(self.first, length), counts)
+        first = np.maximum(pieces.first, ends - length + 1)
+        last = np.minimum(np.repeat(last, counts), ends)
+        return pieces._replace(first=first, length=last - first + 1)
+
+
+def period_of(steps: np.ndarray, length: int) -> np.ndarray:
+    """Steps and periods both count from 1."""
+    return (steps + length - 1) // length
 
 
 def influences(

@@ -8,6 +8,7 @@ quadrature integrates it out.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
@@ -15,7 +16,7 @@ from typing import NamedTuple
 import numpy as np
 
 from analysis.fitting.cascades import Cascades
-from analysis.fitting.design import MOST_PERIODS, Design, bounded_exp
+from analysis.fitting.design import Design, bounded_exp
 from analysis.fitting.effects import Z
 from analysis.fitting.hypothesis_tests.contagion import FEWEST_ADOPTIONS, SIGNIFICANCE
 from analysis.fitting.likelihood import Likelihood
@@ -38,7 +39,7 @@ RIVALS = ("none", "shared propensity")
 
 _NODES, _WEIGHTS = np.polynomial.hermite_e.hermegauss(13)
 _FIRST_SD = 0.7  # a search cannot leave 0, where the likelihood has no slope
-_MOST_PERSON_STEPS = 2_000_000  # for the test with a factor for each period
+_MOST_PERIODS, _MOST_PERSON_PERIODS = 20, 2_000_000  # of a rival. Longer data have longer periods.
 
 
 class Interaction(NamedTuple):
@@ -107,7 +108,7 @@ def interaction(
     """(field of `Interaction`, rival), from the fitted point.
 
     `completed` are the data, or where dormancy is unseen the data with each of a few draws of it.
-    The log-likelihoods are averaged over those, which errs on the side of the rivals.
+    The log-likelihoods are averaged over those.
     """
     # The draws for dormancy are the same under all hypotheses, so they are left out.
     completed = [replace(each, dormancy_seen=False) for each in completed]
@@ -117,20 +118,54 @@ def interaction(
     if completed[0].counted.sum(axis=0).min() < FEWEST_ADOPTIONS or not is_tested.any():
         return np.full((len(Interaction._fields), len(RIVALS)), np.nan)
 
-    def shared(design: Design, start: np.ndarray) -> Interaction:
+    plain = _test([_fits(each, space, point) for each in likelihoods], is_tested)
+    plain = plain._replace(propensity_sd=np.nan)
+
+    def shared(data: Sequence[Cascades], by_period: bool) -> Interaction:
+        terms, start = design, point
+        if by_period and not design.period_effects:
+            terms = _with_periods(data[0], design, len(likelihoods[0].people.node))
+            start = np.append(point[: len(NAMES)], np.zeros(terms.size))
         start = np.append(start, _FIRST_SD)
-        fits = [_fits(SharedPropensity(each, design), space, start) for each in completed]
+        fits = [_fits(SharedPropensity(each, terms), space, start) for each in data]
         return _test(fits, is_tested)
 
-    plain = _test([_fits(each, space, point) for each in likelihoods], is_tested)
-    tests = [plain._replace(propensity_sd=np.nan), shared(design, point)]
-    # Holders come later than others, so a rate that rises over time would look like help too.
-    is_small = completed[0].steps <= MOST_PERIODS and spells.length.sum() <= _MOST_PERSON_STEPS
-    if not design.period_effects and is_small and max(t.p_value for t in tests) < SIGNIFICANCE:
-        by_period = Design(completed[0], design.covariates, period_effects=True)
-        start = np.append(point[: len(NAMES)], np.zeros(by_period.size))
-        tests[1] = tests[1]._replace(p_value_by_period=shared(by_period, start).p_value)
-    return np.array(tests).T
+    if len(completed) > 1:
+        # The draws come from a model without a propensity, which takes some of it for dormancy.
+        # That favours help, and leaving dormancy out favours hindrance. So a claim must beat both.
+        never = np.full(len(completed[0].node), completed[0].steps + 1)
+        undrawn = replace(completed[0].with_dormancy(never), dormancy_seen=False)
+        rival = _weaker(shared(completed, by_period=True), shared([undrawn], by_period=True))
+    else:
+        rival = shared(completed, by_period=False)
+        # Holders come later than others, so a rate that rises over time would look like help too.
+        if not design.period_effects and max(plain.p_value, rival.p_value) < SIGNIFICANCE:
+            rival = rival._replace(p_value_by_period=shared(completed, by_period=True).p_value)
+    return np.array([plain, rival]).T
+
+
+def _with_periods(cascades: Cascades, design: Design, people: int) -> Design:
+    periods = int(np.clip(_MOST_PERSON_PERIODS // people, 2, _MOST_PERIODS))
+    length = math.ceil(cascades.steps / periods)
+    return Design(cascades, design.covariates, period_effects=True, period_length=length)
+
+
+def _weaker(one: Interaction, other: Interaction) -> Interaction:
+    """The test with the larger p-value, widened so that it shows only what both show."""
+    weaker = max(one, other, key=lambda test: test.p_value)._asdict()
+    first, second = one._asdict(), other._asdict()
+    have_one_side = []
+    for name in NAMES[FACTORS]:
+        if np.isnan(first[name]):  # it was not tested
+            continue
+        have_one_side.append((first[name] > 1) == (second[name] > 1))
+        for end, widest in ("low", min), ("high", max), ("p_value", max):
+            weaker[f"{name}_{end}"] = widest(first[f"{name}_{end}"], second[f"{name}_{end}"])
+        if not have_one_side[-1]:
+            weaker[f"{name}_p_value"] = 1.0
+    if not any(have_one_side):
+        weaker["p_value"] = 1.0
+    return Interaction(**weaker)
 
 
 def _null_space(space: Space) -> Space:

@@ -124,10 +124,13 @@ def _interaction(found: xr.Dataset) -> str:
             f"An interaction was not tested. That takes {FEWEST_ADOPTIONS} adoptions of each "
             "contagion, and holders of one who could still adopt the other."
         )
+    propensity = "a propensity that the two contagions share"
+    if found.attrs["method"] == "sampling" or found.attrs.get("period_effects"):
+        propensity += ", with a factor for each period"
     if finding is Interplay.PROPENSITY:
         return (
-            f"An interaction beats none ({against_none}), but not clearly a propensity that the "
-            f"two contagions share ({against_shared}, where {SIGNIFICANCE} is needed). People who "
+            f"An interaction beats none ({against_none}), but not clearly {propensity} "
+            f"({against_shared}, where {SIGNIFICANCE} is needed). People who "
             "adopt anything readily end up with both, so do not read a factor above 1 as a cause. "
             "That does not rule an interaction out."
         )
@@ -137,10 +140,7 @@ def _interaction(found: xr.Dataset) -> str:
             f"propensity ({against_shared}), where {SIGNIFICANCE} is needed. The "
             "intervals in its table show which factors remain possible."
         )
-    beats = (
-        f"An interaction beats none ({against_none}) and a propensity that the two contagions "
-        f"share ({against_shared})."
-    )
+    beats = f"An interaction beats none ({against_none}) and {propensity} ({against_shared})."
     if finding is Interplay.TREND:
         return (
             f"{beats} But it does not clearly do so once each period has a factor of its own "

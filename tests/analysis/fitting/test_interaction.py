@@ -12,8 +12,9 @@ from analysis import fit, history
 from analysis.fitting.datasets import cascades_of
 from analysis.fitting.design import Design
 from analysis.fitting.hypothesis_tests.interaction import SharedPropensity
+from analysis.fitting.likelihood import Likelihood
 from analysis.fitting.parameters import NAMES, held_space
-from codiffusion import InputError, Model, Multiplex, Topology, read_multiplex
+from codiffusion import InputError, Model, Multiplex, ResultWarning, Topology, read_multiplex
 from stochastic import simulate
 
 NETWORK = Topology("er:6", "er:6", 1000).draw(seed=1)
@@ -98,6 +99,36 @@ def test_a_shared_propensity_fools_the_plain_test_but_not_the_answer():
     assert found.interaction["propensity_sd"].iloc[1] == pytest.approx(1, abs=0.25)
     assert "helps" not in found.verdict
     assert "a shared propensity to adopt explains it" in found.answer
+
+
+@pytest.mark.slow
+def test_nor_does_it_where_dormancy_is_unseen():
+    # A right test has two or more of these eight under 0.01 in 3 of 1,000 tries. With the draws of
+    # dormancy alone, and no periods, most were.
+    truth, p_values = Model(**BASE, tau_a=0.05, tau_b=0.1), []
+    short = {"chains": 2, "effective_samples": 50, "max_sweeps": 200, "progress": False}
+    for seed in range(8):
+        propensity = pd.Series(np.random.default_rng(seed).lognormal(0, 1, 1000))
+        starts = {"initial_a": 0.03, "initial_b": 0.03, "susceptibility": propensity}
+        runs = simulate(truth, NETWORK, runs=1, steps=15, history=True, seed=seed, **starts)
+        with pytest.warns(ResultWarning, match="NOT converged"):
+            found = fit(history(runs).drop(columns="dormant"), NETWORK, end=15, seed=1, **short)
+        p_values.append(found.interaction["p_value"])
+    plain, shared = np.transpose(p_values)
+    assert (plain < 0.01).all()
+    assert (shared < 0.01).sum() < 2
+
+
+def test_periods_of_several_steps_are_a_factor_that_is_the_same_within_each():
+    data = cascades_of(fitted(Model(**BASE), network=SPARSE, free=[], model=Model(**BASE)).dataset)
+    by_step, by_four = Design(data, None, True), Design(data, None, True, period_length=4)
+    logs = np.array([0, 0.3, -0.5, 0.8])
+    of_steps = logs[np.arange(1, 15) // 4]
+    heights = [
+        Likelihood(data, design)(held_space(Model(**BASE)), np.r_[np.zeros(len(NAMES)), a, -a])[0]
+        for design, a in ((by_step, of_steps), (by_four, logs[1:]))
+    ]
+    assert heights[0] == pytest.approx(heights[1], abs=1e-8)
 
 
 def test_nor_does_a_rate_that_rises_over_time():
