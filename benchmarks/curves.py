@@ -5,14 +5,13 @@
 The parts are verdict, coverage and speed. All take about ten minutes of one core.
 """
 
-import argparse
 import time
 import tracemalloc
-import warnings
 from collections import Counter
 
 import numpy as np
 import pandas as pd
+from parts import run_on_data_sets, show
 from scipy.signal import lfilter
 from scipy.special import expit
 
@@ -22,7 +21,7 @@ from analysis.fitting.curves.estimation import compared_with_constant_rate
 from analysis.fitting.curves.least_squares import CurveProblem
 from analysis.fitting.optimize import best_of
 from analysis.fitting.parameters import USUAL, chosen_space
-from codiffusion import Model, ResultWarning, Topology
+from codiffusion import Model, Topology
 from stochastic import simulate
 
 
@@ -66,10 +65,6 @@ def finding(shares: np.ndarray) -> str:
     space = chosen_space(Model(), None, (), USUAL, problem.present)
     best = best_of(problem.search, space, problem.starts(space))
     return compared_with_constant_rate(problem, space, best).finding
-
-
-def show(title: str, rows: list[dict[str, object]]) -> None:
-    print(f"\n{title}\n{pd.DataFrame(rows).to_string(index=False)}", flush=True)
 
 
 def verdict(seeds: range) -> None:
@@ -143,13 +138,4 @@ def speed(seeds: range) -> None:
 PARTS = {part.__name__: part for part in (verdict, coverage, speed)}
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", metavar="PART")
-    parser.add_argument("--sets", type=int, default=200)
-    parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
-    warnings.simplefilter("ignore", ResultWarning)  # of noisy curves that fall here and there
-    for part in arguments.parts or PARTS:
-        began = time.process_time()
-        PARTS[part](range(arguments.seed, arguments.seed + arguments.sets))
-        print(f"({time.process_time() - began:.0f} CPU seconds)")
+    run_on_data_sets(PARTS, __doc__)

@@ -6,9 +6,7 @@ The parts are size, findings, little, coarse and speed. All take about 20 minute
 Each data set has a network and a run of its own.
 """
 
-import argparse
 import time
-import warnings
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
@@ -16,12 +14,13 @@ from functools import partial
 import networkx as nx
 import numpy as np
 import pandas as pd
+from parts import run_on_data_sets, show
 
 import analysis
 from analysis.fitting.cascades import Cascades
 from analysis.fitting.hypothesis_tests.contagion import SIGNIFICANCE, evidence, survives
 from analysis.fitting.report.findings import SMALL_SHARE, Contagion, of_contagion
-from codiffusion import Model, Multiplex, ResultWarning, Topology
+from codiffusion import Model, Multiplex, Topology
 from stochastic import simulate
 
 TRUTH = Model(alpha=0.8, tau_a=0.02, tau_b=0.05)
@@ -62,10 +61,6 @@ def stacked(found: Iterable[analysis.Fit], truth: Model) -> pd.DataFrame:
 
 def by_parameter(values: pd.Series, how: str, form: str) -> dict[str, str]:
     return values.groupby(level=0, sort=False).agg(how).map(form.format).to_dict()
-
-
-def show(title: str, rows: list[dict[str, object]]) -> None:
-    print(f"\n{title}\n{pd.DataFrame(rows).fillna('').to_string(index=False)}", flush=True)
 
 
 def size(seeds: range) -> None:
@@ -243,13 +238,4 @@ def speed(seeds: range) -> None:
 PARTS = {part.__name__: part for part in (size, findings, little, coarse, speed)}
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", metavar="PART")
-    parser.add_argument("--sets", type=int, default=200)
-    parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
-    warnings.simplefilter("ignore", ResultWarning)  # of short chains
-    for part in arguments.parts or PARTS:
-        began = time.process_time()
-        PARTS[part](range(arguments.seed, arguments.seed + arguments.sets))
-        print(f"({time.process_time() - began:.0f} CPU seconds)")
+    run_on_data_sets(PARTS, __doc__)

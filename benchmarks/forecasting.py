@@ -39,7 +39,7 @@ class Case(NamedTuple):
 CASES = {
     "seen": Case(TRUTH, 400),
     "unseen": Case(TRUTH, 200, is_dormancy_seen=False),
-    "periods": Case(TRUTH, 400, 0.5, period_sd=0.4),
+    "periods": Case(TRUTH, 400, period_sd=0.4),
     "wrong": Case(replace(TRUTH, a_given_b=2.5, b_given_a=2.5), 1000, 0.2),
 }
 

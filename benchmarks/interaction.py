@@ -6,9 +6,7 @@ The parts are seen, unseen, claims, claims-unseen and speed. All take about an h
 Each data set has networks, people and a run of its own, of 15 steps from 3% of each contagion.
 """
 
-import argparse
 import time
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
@@ -17,10 +15,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 import xarray as xr
+from parts import run_on_data_sets, show
 
 import analysis
 from analysis.fitting.report.findings import Interplay, of_interaction
-from codiffusion import Model, Multiplex, ResultWarning, Topology
+from codiffusion import Model, Multiplex, Topology
 from stochastic import resume, simulate
 
 STEPS, CHANGE = 15, 8
@@ -71,10 +70,6 @@ def fitted(data: Data, dormancy: str, seed: int, **options: Any) -> analysis.Fit
     fixed = list(DORMANCY) if dormancy == "absent" else []
     options = QUICK | data.options | options | {"workers": 1, "progress": False}
     return analysis.fit(table, data.network, fixed=fixed, end=STEPS, seed=seed, **options)
-
-
-def show(title: str, rows: list[dict[str, object]]) -> None:
-    print(f"\n{title}\n{pd.DataFrame(rows).fillna('').to_string(index=False)}", flush=True)
 
 
 def true_effects(model: Model, data: Data) -> dict[tuple[str, str], float]:
@@ -178,13 +173,4 @@ PARTS = {
 }
 
 if __name__ == "__main__":
-    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("parts", nargs="*", metavar="PART")
-    parser.add_argument("--sets", type=int, default=200)
-    parser.add_argument("--seed", type=int, default=0)
-    arguments = parser.parse_args()
-    warnings.simplefilter("ignore", ResultWarning)  # chains that have not converged are counted
-    for part in arguments.parts or PARTS:
-        began = time.process_time()
-        PARTS[part](range(arguments.seed, arguments.seed + arguments.sets))
-        print(f"({time.process_time() - began:.0f} CPU seconds)")
+    run_on_data_sets(PARTS, __doc__)

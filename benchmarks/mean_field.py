@@ -4,7 +4,6 @@ Run ``python benchmarks/mean_field.py`` for all tables, or name some of them:
 ``maps``, ``spread``, ``cost``.
 """
 
-import sys
 import time as clock
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -12,7 +11,7 @@ from itertools import product
 from typing import TypeVar
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from parts import print_tables
 
 import analysis
 import meanfield
@@ -91,20 +90,5 @@ def cost() -> Rows:
         yield name, *(f"{timed(partial(call, time=time))[1]:.2f}" for time in TIMES)
 
 
-TABLES = {table.__name__: table for table in (maps, spread, cost)}
-
-
-def main(names: list[str]) -> None:
-    if unknown := set(names) - set(TABLES):
-        sys.exit(f"There is no table {min(unknown)!r}. Choose from {', '.join(TABLES)}.")
-    for name in names or TABLES:
-        print(f"\n{TABLES[name].__doc__}\n")
-        for number, row in enumerate(TABLES[name]()):
-            print("|", " | ".join(map(str, row)), "|", flush=True)
-            if number == 0:
-                print("|---" * len(row) + "|")
-
-
 if __name__ == "__main__":
-    with threadpool_limits(1):
-        main(sys.argv[1:])
+    print_tables(maps, spread, cost)

@@ -4,14 +4,13 @@ Run ``python benchmarks/theory.py`` for all tables, or name some of them:
 ``speed``, ``curves``, ``extinction``, ``interference``, ``modes``.
 """
 
-import sys
 import time as clock
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import product
 
 import numpy as np
-from threadpoolctl import threadpool_limits
+from parts import print_tables
 
 import meanfield
 import stochastic
@@ -155,20 +154,5 @@ def modes() -> Rows:
         yield label(model), f"{meanfield.branches(model).centres[-1]:.3f}", *medians
 
 
-TABLES = {table.__name__: table for table in (speed, curves, extinction, interference, modes)}
-
-
-def main(names: list[str]) -> None:
-    if unknown := set(names) - set(TABLES):
-        sys.exit(f"There is no table {min(unknown)!r}. Choose from {', '.join(TABLES)}.")
-    for name in names or TABLES:
-        print(f"\n{TABLES[name].__doc__}\n")
-        for number, row in enumerate(TABLES[name]()):
-            print("|", " | ".join(map(str, row)), "|", flush=True)
-            if number == 0:
-                print("|---" * len(row) + "|")
-
-
 if __name__ == "__main__":
-    with threadpool_limits(1):
-        main(sys.argv[1:])
+    print_tables(speed, curves, extinction, interference, modes)

@@ -95,16 +95,20 @@ def names_in(option: str, value: Names | None) -> list[str]:
     return [as_text(checks.plain(item)) for item in items]
 
 
+def columns_by_role(text: str, example: str) -> dict[str, str]:
+    """From text such as "source=caller,target=3". A heading may hold a comma."""
+    pairs = [part.partition("=") for part in re.split(r",(?=\s*\w+\s*=)", text)]
+    if not all(sign for _, sign, _ in pairs):
+        raise InputError(
+            "columns must give each role a column's name or number, as in "
+            f"'{example}', not {checks.shown(text)}."
+        )
+    return {role.strip(): column for role, _, column in pairs}
+
+
 def _roles(columns: Columns | str) -> dict[str, str]:
     if isinstance(columns, str):
-        # A heading may hold a comma.
-        pairs = [part.partition("=") for part in re.split(r",(?=\s*\w+\s*=)", columns)]
-        if not all(sign for _, sign, _ in pairs):
-            raise InputError(
-                "columns must give each role a column's name or number, as in "
-                f"'source=caller,target=3', not {checks.shown(columns)}."
-            )
-        columns = {role.strip(): column for role, _, column in pairs}
+        columns = columns_by_role(columns, example="source=caller,target=3")
     return {
         checks.one_of("a role in columns", role, ROLES): "" if name is None else str(name).strip()
         for role, name in columns.items()

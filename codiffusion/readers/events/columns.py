@@ -13,6 +13,7 @@ from codiffusion.errors import InputError
 from codiffusion.readers.events.advice import Settings, choices, give
 from codiffusion.readers.events.opening import INDEX
 from codiffusion.readers.events.spellings import without_float_ending
+from codiffusion.readers.options import columns_by_role
 from codiffusion.readers.phrasing import listed
 from codiffusion.readers.tables import Table
 from codiffusion.readers.tables.decoding import key
@@ -126,14 +127,7 @@ def names_in(option: str, value: object) -> list[str]:
 
 def _asked(columns: Columns | None, allowed: Collection[str]) -> dict[str, str]:
     if isinstance(columns, str):
-        # A heading may hold a comma.
-        pairs = [part.partition("=") for part in re.split(r",(?=\s*\w+\s*=)", columns)]
-        if not all(sign for _, sign, _ in pairs):
-            raise InputError(
-                "columns must give each role a column's name or number, as in "
-                f"'{next(iter(allowed))}=1', not {checks.shown(columns)}."
-            )
-        columns = {role.strip(): name for role, _, name in pairs}
+        columns = columns_by_role(columns, example=f"{next(iter(allowed))}=1")
     if columns is not None:
         checks.instance("columns", columns, Mapping, str)
     return {
