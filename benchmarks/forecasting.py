@@ -2,8 +2,8 @@
 
     python benchmarks/forecasting.py [CASE ...] [--sets 200] [--seed 0]
 
-The cases are seen, unseen, periods and wrong. All take about ten minutes of one core. Each data set
-is one run on a network of its own. The fit sees its first 10 steps, and forecasts the next 5.
+The cases are seen, unseen, periods, rise and wrong. All take about 15 minutes of one core. A data
+set is one run on a new network. The fit sees its first 10 steps, and forecasts the next 5.
 """
 
 import argparse
@@ -40,6 +40,7 @@ CASES = {
     "seen": Case(TRUTH, 400),
     "unseen": Case(TRUTH, 200, is_dormancy_seen=False),
     "periods": Case(TRUTH, 400, period_sd=0.4),
+    "rise": Case(replace(TRUTH, k_a=1, k_b=1), 400),
     "wrong": Case(replace(TRUTH, a_given_b=2.5, b_given_a=2.5), 1000, 0.2),
 }
 

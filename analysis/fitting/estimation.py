@@ -39,6 +39,7 @@ if TYPE_CHECKING:
     import xarray as xr
 
 _IMPUTATIONS = 3  # draws of dormancy, for the test of an interaction
+_NEXT_TO_NOTHING = 0.01  # of the adoptions, as the share that is due to neighbours
 _FURTHEST_START = 3.0  # of a chain, from the usual one, in any coordinate
 
 
@@ -151,11 +152,28 @@ def _sampled(problem: Problem, effort: Effort, seed: int) -> Estimate:
     return Estimate(
         np.median(points, axis=(1, 2)),
         credible_intervals(space, points, search_of(Likelihood(completed[-1], design))),
-        effects.in_posterior(cascades, design, space, posterior),
+        _beyond_prior(problem, effects.in_posterior(cascades, design, space, posterior)),
         completed,
         variables,
         attributes,
     )
+
+
+def _beyond_prior(problem: Problem, found: effects.Effects) -> effects.Effects:
+    """Raise the high ends that a prior holds down to those of the profiles without dormancy.
+
+    The priors give much weight to next to no contagion. Where the data allow that, it fills the
+    posterior, and the middle 95% of the draws leaves out values that fit just as well.
+    """
+    may_be_absent = (found.due_to_neighbours[:, 1] < _NEXT_TO_NOTHING) & problem.space.free[KS]
+    if not may_be_absent.any():
+        return found
+    exact = _maximised(problem._replace(space=holding(problem.space, TAUS, 0.0))).effects
+    widened = {}
+    for name in "full_exposure", "due_to_neighbours":
+        widened[name] = ends = getattr(found, name).copy()
+        ends[may_be_absent, 2] = np.fmax(ends, getattr(exact, name))[may_be_absent, 2]
+    return found._replace(**widened)
 
 
 def _start_of_chains(problem: Problem) -> np.ndarray:

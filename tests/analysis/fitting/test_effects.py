@@ -152,3 +152,17 @@ def test_the_runs_in_the_picture_have_the_fitted_periods_and_covariates():
 def test_the_risk_table_refuses_what_it_would_ignore():
     with pytest.raises(InputError, match="does not take interaction"):
         risk_table(history(spread(Model())), NETWORK, interaction=True)
+
+
+@pytest.mark.slow
+def test_the_priors_do_not_talk_a_weak_contagion_down():
+    network = Topology("er:6", "same", 100).draw(seed=1)
+    starts = {"initial_a": 0.03, "initial_b": 0, "history": True, "seed": 1}
+    runs = simulate(Model(k_a=1e12, epsilon_a=0.03), network, runs=1, steps=20, **starts)
+    table = history(runs).drop(columns="dormant")
+    sampled, exact = (
+        fit(table, network, end=20, fixed=fixed, seed=1, progress=False).effects.loc["A"]
+        for fixed in ((), "tau_a")
+    )
+    assert sampled.low["share due to neighbours"] < 0.01
+    assert (sampled.high >= exact.high - 1e-6).all()
