@@ -121,6 +121,7 @@ def claims(seeds: range, dormancy: str) -> None:
             ("a log-normal propensity", replace(PLAIN, **DORMANCY), log_normal, 1),
             ("both factors 2", replace(HELPING, **DORMANCY), lambda _: None, 4),
             ("a log-normal propensity, and nobody is dormant", PLAIN, log_normal, 2),
+            ("both factors 2, and nobody is dormant", HELPING, lambda _: None, 4),
         ]
     rows = []
     for name, model, propensity, thinning in cases:

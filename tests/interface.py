@@ -81,7 +81,9 @@ def breaks(released, now):
     problems += [
         f"{w} is new and required" for w in now if w not in [*released, "*"] and "=" not in w
     ]
-    return problems + ["the order changed"] * (not problems and now[: len(ordered)] != ordered)
+    if not problems and now[: len(ordered)] != ordered:
+        return ["the order changed"]
+    return problems
 
 
 if __name__ == "__main__":

@@ -67,7 +67,7 @@ print(*theory.probability.values.ravel())
 
 
 def test_the_same_chances_come_without_the_compiler(capsys):
-    """The lanes of compiled code are then NumPy's arrays."""
+    """The vectors of compiled code are then NumPy's arrays."""
     exec(MIXED, {})
     environment = {**os.environ, "NUMBA_DISABLE_JIT": "1"}
     command = [sys.executable, "-W", "error::RuntimeWarning", "-c", MIXED]
