@@ -122,13 +122,16 @@ class Continuation:
         """The observed step whose period effects each of these steps has.
 
         Those of a step to come are unknown. It draws one of the later half of the steps in which
-        all contagions spread, so that the periods' differences widen the forecast too.
+        all contagions spread, so that the periods' differences widen the forecast too. Those few
+        steps are first resampled, since their mean is itself uncertain (the approximate Bayesian
+        bootstrap; Rubin and Schenker 1986, J. Am. Stat. Assoc. 81, 366).
         """
         last, present = self.cascades.steps, self.cascades.present
         all_spread = self.cascades.given[:, present].min(axis=0).max(initial=0)
         earliest = min((all_spread + last) // 2 + 1, last)
         rng = np.random.default_rng([self.simulator.seed, number, 1])
-        return np.where(steps <= last, steps, rng.integers(earliest, last + 1, len(steps)))
+        resampled = rng.integers(earliest, last + 1, last + 1 - earliest)
+        return np.where(steps <= last, steps, rng.choice(resampled, len(steps)))
 
 
 def _latest(networks: Mapping[int, Multiplex], time: int) -> Multiplex:
