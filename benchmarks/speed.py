@@ -19,7 +19,7 @@ CELLS = [Model(*values) for values in itertools.product(*analysis.PAPER_GRID.val
 SWEEP = "**`analysis.sweep`**"
 
 
-def sweep(seed, runs=2, **options):
+def sweep(seed, runs=10, **options):
     grid = analysis.PAPER_GRID
     analysis.sweep(Model(), over=grid, runs=runs, seed=seed, workers=1, progress=False, **options)
     return runs * len(CELLS)
@@ -34,7 +34,7 @@ def ensembles(cells, seed):
 def general_path(seed):
     """The paper's layers on the path that irregular ones take."""
     with mock.patch("stochastic.compiled.engine.MAX_DEGREE", 0):
-        return sweep(seed, runs=1)
+        return sweep(seed, runs=3)
 
 
 def jobs_of_round(seed):
@@ -53,8 +53,8 @@ def jobs_of_round(seed):
         SWEEP: lambda: sweep(seed),
         "`stochastic.simulate`, with a new graph for every run": lambda: ensembles(cells, seed),
         "a sweep made to take the general path": lambda: general_path(seed),
-        "a sweep in sequential time": lambda: sweep(seed, runs=1, time="sequential"),
-        "a sweep in continuous time": lambda: sweep(seed, runs=1, time="continuous"),
+        "a sweep in sequential time": lambda: sweep(seed, runs=3, time="sequential"),
+        "a sweep in continuous time": lambda: sweep(seed, runs=3, time="continuous"),
         "SciPy's breadth-first search over both layers": lambda: each(
             rivals.traversals, zip(itertools.cycle(networks), starts)
         ),

@@ -6,6 +6,7 @@ option is refused everywhere until someone adds it, and is never ignored.
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 
 import numpy as np
 
@@ -56,6 +57,12 @@ def is_competition() -> bool:
     return all((margin > -1e-12).all() for margin in margins) and not chance_a[0].any()
 
 
+@cache
+def _examined(takes_rule: Callable[[], bool], *rule: object) -> bool:
+    """Once for each rule, and not for each cell of a sweep."""
+    return takes_rule()
+
+
 @dataclass(frozen=True)
 class Support:
     """What one solver takes.
@@ -89,7 +96,7 @@ class Support:
             for name, phrase in _options_of(question).items():
                 if name not in self.options:
                     return self._because(name, f"{self.solver} cannot take {phrase}")
-        if not self.takes_rule():
+        if not _examined(self.takes_rule, kernel.adoption_chance, kernel.staying_chance):
             return f"{self.solver} cannot follow the rule for competing pulls in adoption_chance"
         return None
 
