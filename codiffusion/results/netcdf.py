@@ -46,8 +46,8 @@ def write_netcdf(result: xr.Dataset, path: Path) -> None:
         result.to_netcdf(content, engine="h5netcdf", encoding=encoding)
     except (TypeError, ValueError, NotImplementedError) as error:
         raise InputError(f"{path}: NetCDF cannot hold this result. {error}") from None
-    with replacing(path) as draft:
-        draft.write_bytes(content.getbuffer())
+    with replacing(path) as draft, content.getbuffer() as written:
+        draft.write_bytes(written)
 
 
 def read_netcdf(path: Path) -> xr.Dataset:

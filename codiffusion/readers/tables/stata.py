@@ -7,6 +7,7 @@ import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -114,7 +115,9 @@ def _variable(stored: np.ndarray, converted: pd.Series | None, has_leap_seconds:
     if has_leap_seconds and all(abs(float(number)) > _LEAST_MILLISECONDS for number in values):
         epoch = pd.Timestamp(_EPOCH, 1, 1)
         values = {number: epoch + pd.Timedelta(milliseconds=float(number)) for number in values}
-    dates = {number: value for number, value in values.items() if isinstance(value, pd.Timestamp)}
+    # pandas 2 gives plain datetimes for years, and for dates that nanoseconds cannot hold.
+    dates = {n: pd.Timestamp(value) for n, value in values.items() if isinstance(value, datetime)}
+    dates = {number: date for number, date in dates.items() if not pd.isna(date)}
     if dates:
         return Variable(stored, _spelled_dates(dates), True, False)
     labels = {number: clean(value) for number, value in values.items() if isinstance(value, str)}
